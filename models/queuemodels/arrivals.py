@@ -108,7 +108,9 @@ def renewal(gap: Distribution, part: Part, *, slotted: bool) -> Arrivals | None:
     form = gap.phase_type(slotted=slotted)
     if form is None:
         return None
-    return marked(form.matrix, [Event(np.outer(form.exits, form.initial), (part,))], slotted=slotted)
+    return marked(
+        form.matrix, [Event(np.outer(form.exits, form.initial), (part,))], slotted=slotted
+    )
 
 
 def superposed(streams: Sequence[Arrivals]) -> Arrivals:

@@ -35,7 +35,9 @@ class SemiMarkov:
     def moment(self, order: int) -> float:
         """A raw moment of an arbitrary service."""
         shares = self.type_shares[:, None] * self.transitions
-        return math.fsum(shares[i, j] * self.times[i][j].moment(order) for i, j in np.argwhere(shares))
+        return math.fsum(
+            shares[i, j] * self.times[i][j].moment(order) for i, j in np.argwhere(shares)
+        )
 
 
 class PerService(SemiMarkov):

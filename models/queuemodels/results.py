@@ -116,7 +116,9 @@ class Pmf:
                 f"it lies past the end of the pmf, which stops at {index - 1:,} "
                 f"with {self.beyond:.2g} of the probability beyond"
             )
-        low, high = np.searchsorted(cumulative, [level - self.error - slack, level + self.error - slack])
+        low, high = np.searchsorted(
+            cumulative, [level - self.error - slack, level + self.error - slack]
+        )
         return Estimate(index, float(max(index - low, high - index)) if self.error > slack else 0.0)
 
 

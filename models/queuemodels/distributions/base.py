@@ -1,0 +1,107 @@
+"""What every distribution offers."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuemodels.arrays import Array
+from queuemodels.errors import LimitError
+from queuemodels.numerics.jets import ORDERS, binomials, jet_shifted
+from queuemodels.numerics.poisson import mean_past, poisson_mixture, spread
+
+MAX_WHOLE_VALUE = 2**22
+EXCESS_ORDERS = ORDERS + 1
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseForm:
+    """The time until a chain exits. `matrix` holds rates or, in slots, probabilities."""
+
+    initial: Array
+    matrix: Array
+    exits: Array
+
+
+class Distribution(ABC):
+    """A distribution on the non-negative numbers.
+
+    Uniformization sees a time X through K, the number of events of a Poisson process during it.
+    """
+
+    @abstractmethod
+    def moment(self, order: int) -> float:
+        """A raw moment, which may be infinite."""
+
+    @property
+    def mean(self) -> float:
+        return self.moment(1)
+
+    @abstractmethod
+    def horizon(self, negligible: float) -> float:
+        """A value that is exceeded with a probability of at most `negligible`."""
+
+    @abstractmethod
+    def poisson_weights(self, rate: float, count: int) -> Array:
+        """P(K = k) for k < count."""
+
+    @abstractmethod
+    def poisson_excess(self, rate: float, count: int) -> Array:
+        """E[C(K − count, r); K ≥ count] for r < EXCESS_ORDERS; meaningless where infinite."""
+
+    def pmf(self, negligible: float) -> Array:
+        """The probabilities of 0, 1, 2, … up to the horizon; for whole-number distributions."""
+        raise TypeError(f"{type(self).__name__} is not a whole-number distribution")
+
+    def phase_count(self, *, slotted: bool) -> int:
+        """The size of the phase-type form, or 0 where there is none."""
+        return 0
+
+    def phase_type(self, *, slotted: bool) -> PhaseForm | None:
+        """The exact phase-type form, where there is one."""
+        return None
+
+
+class Quadrature(Distribution):
+    """A distribution whose expectations are sums over nodes."""
+
+    @abstractmethod
+    def nodes(self, rate: float, until: float) -> tuple[Array, Array]:
+        """Increasing times up to `until` and their weights, fine enough for Poisson(rate X)."""
+
+    @abstractmethod
+    def moment_past(self, order: int, time: float) -> float:
+        """E[X^order; X > time]."""
+
+    def poisson_weights(self, rate: float, count: int) -> Array:
+        times, weights = self.nodes(rate, mean_past(count) / rate)
+        return poisson_mixture(rate * times, weights, count)
+
+    def poisson_excess(self, rate: float, count: int) -> Array:
+        far = mean_past(count)
+        times, weights = self.nodes(rate, far / rate)
+        near = rate * times > count - spread(count)
+        overshoot = poisson_mixture(rate * times[near], weights[near], int(far + spread(far)))[
+            count:
+        ]
+        distant = [
+            rate**order * self.moment_past(order, far / rate) / math.factorial(order)
+            for order in range(EXCESS_ORDERS)
+        ]
+        table = binomials(np.arange(float(len(overshoot))), EXCESS_ORDERS)
+        return np.asarray(table @ overshoot + excess_over(np.array(distant), count))
+
+
+def excess_over(binomial_moments: Array, count: int) -> Array:
+    """The binomial moments of K − count from those of K."""
+    return jet_shifted(np.where(np.isfinite(binomial_moments), binomial_moments, 0.0), -count)
+
+
+def support_length(largest: float) -> int:
+    """The length of a pmf that runs from 0 to `largest`."""
+    if largest > MAX_WHOLE_VALUE:
+        raise LimitError(
+            f"a whole-number distribution reaches {largest:,.0f}; the limit is {MAX_WHOLE_VALUE:,}"
+        )
+    return int(largest) + 1

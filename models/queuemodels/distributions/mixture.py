@@ -1,0 +1,56 @@
+"""A random choice among distributions."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuemodels.arrays import Array
+from queuemodels.distributions.base import Distribution, PhaseForm
+
+
+@dataclass(frozen=True)
+class Mixture(Distribution):
+    weights: tuple[float, ...]
+    components: tuple[Distribution, ...]
+
+    @property
+    def _choices(self) -> list[tuple[float, Distribution]]:
+        return [pair for pair in zip(self.weights, self.components, strict=True) if pair[0] > 0]
+
+    def moment(self, order: int) -> float:
+        return math.fsum(weight * each.moment(order) for weight, each in self._choices)
+
+    def horizon(self, negligible: float) -> float:
+        return max(each.horizon(negligible) for _, each in self._choices)
+
+    def poisson_weights(self, rate: float, count: int) -> Array:
+        return np.asarray(sum(w * each.poisson_weights(rate, count) for w, each in self._choices))
+
+    def poisson_excess(self, rate: float, count: int) -> Array:
+        return np.asarray(sum(w * each.poisson_excess(rate, count) for w, each in self._choices))
+
+    def pmf(self, negligible: float) -> Array:
+        tables = [weight * each.pmf(negligible) for weight, each in self._choices]
+        total = np.zeros(max(map(len, tables)))
+        for table in tables:
+            total[: len(table)] += table
+        return total
+
+    def phase_count(self, *, slotted: bool) -> int:
+        counts = [each.phase_count(slotted=slotted) for _, each in self._choices]
+        return sum(counts) if all(counts) else 0
+
+    def phase_type(self, *, slotted: bool) -> PhaseForm | None:
+        size = self.phase_count(slotted=slotted)
+        initial, matrix, exits = np.zeros(size), np.zeros((size, size)), np.zeros(size)
+        start = 0
+        for weight, each in self._choices:
+            form = each.phase_type(slotted=slotted) if size else None
+            if form is None:
+                return None
+            block = slice(start, start + len(form.initial))
+            initial[block] = weight * form.initial
+            matrix[block, block], exits[block] = form.matrix, form.exits
+            start = block.stop
+        return PhaseForm(initial, matrix, exits)

@@ -1,0 +1,101 @@
+"""The time until a Markov chain exits, in continuous time or in steps."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from queuemodels.arrays import EPSILON, Array
+from queuemodels.distributions.atomic import Unbounded
+from queuemodels.distributions.base import EXCESS_ORDERS, PhaseForm, support_length
+from queuemodels.numerics.markov import occupation
+from queuemodels.numerics.poisson import mean_past
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseType(Unbounded):
+    """`matrix` is a generator or, where `slotted`, a matrix of transition probabilities."""
+
+    initial: Array
+    matrix: Array
+    slotted: bool
+
+    @cached_property
+    def _exits(self) -> Array:
+        exits = float(self.slotted) - self.matrix.sum(axis=1)
+        # A row that sums to 0 or 1 on paper has no exit, whatever its rounding says.
+        return np.where(exits > 2 * EPSILON * abs(self.matrix).sum(axis=1), exits, 0.0)
+
+    @cached_property
+    def _occupation(self) -> Array:
+        return occupation(self.matrix, self._exits)
+
+    def moment(self, order: int) -> float:
+        columns = [np.ones(len(self.initial))]
+        for power in range(1, order + 1):
+            if self.slotted:
+                # (1 + X)^power, expanded, where X is what is left after the first step.
+                lower = sum(math.comb(power, k) * columns[k] for k in range(power))
+                columns.append(self._occupation @ (self._exits + self.matrix @ lower))
+            else:
+                columns.append(power * self._occupation @ columns[-1])
+        return float(self.initial @ columns[-1])
+
+    def horizon(self, negligible: float) -> float:
+        if self.slotted:
+            return _steps_until(self.initial, self.matrix, negligible)
+        rate = float(-self.matrix.diagonal().min())
+        steps = _steps_until(
+            self.initial, np.eye(len(self.matrix)) + self.matrix / rate, negligible
+        )
+        return max(mean_past(steps), steps - 2 * math.log(negligible)) / rate
+
+    def pmf(self, negligible: float) -> Array:
+        steps = support_length(self.horizon(negligible)) - 1
+        return np.append(0.0, _exit_sequence(self.initial, self.matrix, self._exits, steps))
+
+    def poisson_weights(self, rate: float, count: int) -> Array:
+        if self.slotted:
+            return super().poisson_weights(rate, count)
+        stay = occupation(self.matrix, self._exits + rate)
+        return _exit_sequence(self.initial, rate * stay, stay @ self._exits, count)
+
+    def poisson_excess(self, rate: float, count: int) -> Array:
+        if self.slotted:
+            return super().poisson_excess(rate, count)
+        step = rate * occupation(self.matrix, self._exits + rate)
+        rows = [self.initial @ np.linalg.matrix_power(step, count)]
+        for _ in range(1, EXCESS_ORDERS):
+            rows.append(rate * rows[-1] @ self._occupation)
+        return np.asarray(np.sum(rows, axis=1))
+
+    def phase_count(self, *, slotted: bool) -> int:
+        return len(self.initial) if slotted == self.slotted else 0
+
+    def phase_type(self, *, slotted: bool) -> PhaseForm | None:
+        form = PhaseForm(self.initial, self.matrix, self._exits)
+        return form if slotted == self.slotted else None
+
+
+def _steps_until(initial: Array, step: Array, negligible: float) -> int:
+    """The fewest steps after which at most `negligible` is left, found by squaring."""
+    powers = [step]
+    while (initial @ powers[-1]).sum() > negligible and len(powers) < 60:
+        powers.append(powers[-1] @ powers[-1])
+    steps, row = 0, initial
+    for exponent, power in reversed(list(enumerate(powers))):
+        if (row @ power).sum() > negligible:
+            steps, row = steps + 2**exponent, row @ power
+    return steps + 1
+
+
+def _exit_sequence(initial: Array, step: Array, exits: Array, count: int) -> Array:
+    """initial stepᵏ exits for k < count, as √count rows times √count columns."""
+    side = math.isqrt(count) + 1
+    rows, columns = [initial], [exits]
+    stride = np.linalg.matrix_power(step, side)
+    for _ in range(side - 1):
+        rows.append(rows[-1] @ stride)
+        columns.append(step @ columns[-1])
+    return np.asarray((np.array(rows) @ np.array(columns).T).ravel()[:count])
