@@ -18,3 +18,6 @@ capacity: places            # counts the packet being sent
 
 expect:
   - {measure: load, equals: 0.75, within: 1.0e-9, source: "closed form: the mean rate is 0.75"}
+  - {measure: loss_probability, equals: 0.06385815818, within: 1.0e-9, source: the full Markov chain}
+  - {measure: in_system.mean, equals: 4.643897883, within: 1.0e-7, source: the full Markov chain}
+  - {measure: sojourn_time.mean, equals: 6.614236826, within: 1.0e-7, source: the full Markov chain}

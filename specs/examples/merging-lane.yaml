@@ -19,3 +19,5 @@ service:
 
 expect:
   - {measure: load, equals: 0.66, within: 1.0e-9, source: "closed form: 0.16 cars/s at 4.125 s"}
+  - {measure: in_system.mean, equals: 5.08608698, within: 1.0e-7, source: the full Markov chain}
+  - {measure: waiting_time.mean, equals: 27.66304363, within: 1.0e-7, source: the full Markov chain}

@@ -19,3 +19,6 @@ service:
 
 expect:
   - {measure: throughput, equals: 0.2166666667, within: 1.0e-9, source: "closed form: 13/60"}
+  - {measure: in_system.mean, equals: 3.530249542, within: 1.0e-7, source: the full Markov chain}
+  - {measure: utilization, equals: 0.7573442012, within: 1.0e-9, source: the full Markov chain}
+  - {measure: sojourn_time.mean, equals: 16.29345943, within: 1.0e-7, source: the full Markov chain}
