@@ -1,0 +1,184 @@
+"""One column of numbers from a text table, as people and spreadsheets save them."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from pathlib import Path
+
+from queuecli.spec.data_numbers import looks_like_value, numbers_of
+from queuecli.spec.limits import MAX_DATA_BYTES, MAX_DATA_LINES
+from queuecli.spec.problems import Problem, counted, listing, quoted, suggestion
+from queuecli.spec.text import decoded, read_bytes
+from queuemodels.arrays import Array
+
+_SAMPLE = 200
+_QUOTED = re.compile(r'"[^"]*"')
+_COMMA_NUMBER = re.compile(r"\s*[-+]?[\d.]+(,\d+([eE][-+]?\d+)?)?\s*")
+_SUMMARY = re.compile(r"(grand |sub)?(total|sum|mean|average)s?:?", re.IGNORECASE)
+_NO_DELIMITER = "\0"
+
+_Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    values: Array
+    lines: list[int]
+    empty_cells: int
+    """The rows that were passed over because they hold data in other columns only."""
+
+
+@dataclass(frozen=True)
+class DataFolder:
+    """The folder of a spec, which reads each column once however often the spec is rebuilt."""
+
+    path: Path
+    _read: dict[tuple[str, str | None], Column] = field(default_factory=dict)
+
+    def column(self, file: str, column: str | None) -> Column:
+        if (file, column) not in self._read:
+            # A spec written on Windows may divide its folders with backslashes.
+            self._read[file, column] = read_column(self.path / file.replace("\\", "/"), column)
+        return self._read[file, column]
+
+
+def read_column(path: Path, column: str | None = None) -> Column:
+    """`column` is a heading, or a position from 1. A problem's line is one of the data file."""
+    text = decoded(read_bytes(path, MAX_DATA_BYTES), MAX_DATA_BYTES)
+    if text.count("\n") > MAX_DATA_LINES:
+        raise Problem(f"the file is longer than the limit of {MAX_DATA_LINES:,} lines")
+    lines = text.split("\n")
+    delimiter = _delimiter(lines, column)
+    rows = _rows(lines, delimiter)
+    top = list(islice(rows, _SAMPLE))
+    start, index = _layout(top, column)
+    heading = top[start - 1][1] if start else []
+    cells, numbers, empty = _cells(chain(top[start:], rows), index, heading, delimiter)
+    if not cells:
+        raise Problem("the file holds no numbers" + (" in that column" if column else ""))
+    return Column(numbers_of(cells, numbers, semicolons=delimiter == ";"), numbers, empty)
+
+
+def _delimiter(lines: list[str], column: str | None) -> str:
+    if declared := re.fullmatch(r'"?sep=([^"\w])"?\s*', lines[0], re.IGNORECASE):
+        lines[0] = ""
+        return declared[1]
+    written = (line for line in lines if line.strip() and not line.lstrip().startswith("#"))
+    sample = [_QUOTED.sub("q", line) for line in islice(written, _SAMPLE)]
+    # Titles are at the top, so the lower half shows the table's own delimiter.
+    body = sample[len(sample) // 2 :]
+    for delimiter in "\t;|":
+        if 2 * sum(delimiter in line for line in body) > len(body):
+            return delimiter
+    if any("," in line for line in body):
+        return _NO_DELIMITER if _has_decimal_commas(sample, column) else ","
+    if body and all(sum(map(looks_like_value, line.split())) > 1 for line in body):
+        return " "
+    return _NO_DELIMITER
+
+
+def _has_decimal_commas(sample: list[str], column: str | None) -> bool:
+    """Whether lines such as `1,5` are one number: the heading, or some line, has no comma."""
+    first = next((n for n, line in enumerate(sample) if _COMMA_NUMBER.fullmatch(line)), None)
+    if first is None or not all(map(_COMMA_NUMBER.fullmatch, sample[first:])):
+        return False
+    if first:
+        return "," not in sample[first - 1] and column != "2"
+    return column != "2" and not all("," in line for line in sample)
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[_Row]:
+    """The rows that hold something, each with its line, less any empty cells at its end."""
+    kept = ("\n" if line.lstrip().startswith("# ") else line + "\n" for line in lines)
+    reader = csv.reader(kept, delimiter=delimiter, skipinitialspace=delimiter != " ")
+    line = 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row if cell or delimiter != " "]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and (not cells[0].startswith("#") or len(cells) > 1 or cells[0].isupper()):
+                if any("\n" in cell for cell in row) and reader.line_num == len(lines):
+                    raise csv.Error
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise Problem("a quotation mark is not closed, or a cell is too long", line=line) from None
+
+
+def _layout(top: list[_Row], column: str | None) -> tuple[int, int]:
+    """The first row of data, and the column's index."""
+    named = _named_column(top, column) if column else None
+    if named is not None and not looks_like_value(column or ""):
+        return named
+    starts = (n for n, (_, cells) in enumerate(top) if any(map(looks_like_value, cells)))
+    start = next(starts, None)
+    if start is None:
+        raise Problem("the file holds no numbers")
+    line, first = top[start]
+    heading = top[start - 1][1] if start else []
+    width = max(len(cells) for _, cells in top[start:])
+    if column is None:
+        used = {n for _, cells in top[max(start - 1, 0) :] for n, cell in enumerate(cells) if cell}
+        if len(used) == 1:
+            return start, used.pop()
+        raise Problem(_which_column(heading, first, max(width, len(heading))), line=line)
+    if column.isdecimal() and len(column) < 10:
+        if 1 <= int(column) <= width:
+            return start, int(column) - 1
+        raise Problem(f"there is no column {column}: it has {width}, numbered from 1")
+    mend = suggestion(column, filter(None, heading), "headings")
+    raise Problem(f"there is no column {quoted(column)}; {mend}")
+
+
+def _named_column(top: list[_Row], name: str) -> tuple[int, int] | None:
+    found = None
+    for position, (line, cells) in enumerate(top):
+        matches = [n for n, cell in enumerate(cells) if cell == name] or [
+            n for n, cell in enumerate(cells) if _folded(cell) == _folded(name)
+        ]
+        if len(matches) > 1:
+            cause = f"{len(matches)} columns are headed {quoted(name)}; give the position from 1"
+            raise Problem(cause, line=line)
+        if matches:
+            found = position + 1, matches[0]
+        elif found:
+            break  # Not at the first match: a title may be the same word as the heading.
+    return found
+
+
+def _folded(heading: str) -> str:
+    return " ".join(heading.casefold().split())
+
+
+def _which_column(heading: list[str], first: list[str], width: int) -> str:
+    cause = f"the file has {counted(width, 'column')}; choose one with `column`"
+    if len(heading) > 1:
+        return f"{cause}: {listing(filter(None, heading), 'or')}"
+    if len(first) == 2 and all(cell.isdecimal() for cell in first):
+        return f"{cause} (1 or 2) or, if these are decimal commas, put a heading above them"
+    return f"{cause}, counting from 1"
+
+
+def _cells(
+    rows: Iterator[_Row], index: int, heading: list[str], delimiter: str
+) -> tuple[list[str], list[int], int]:
+    cells, lines, empty = [], [], 0
+    last: list[str] = []
+    for line, row in rows:
+        if row == heading:
+            continue  # Files that were joined repeat their heading.
+        if delimiter in ", " and len(heading) > index and 1 < len(heading) < len(row):
+            cause = f"this row has {len(row)} cells under {len(heading)} headings"
+            raise Problem(f"{cause}; quote any cell that holds {quoted(delimiter)}", line=line)
+        if index < len(row) and row[index]:
+            cells.append(row[index])
+            lines.append(line)
+            last = row
+        else:
+            empty += 1
+    if any(map(_SUMMARY.fullmatch, last)):
+        raise Problem("this row is a summary and not an observation; remove it", line=lines[-1])
+    return cells, lines, empty

@@ -1,0 +1,1 @@
+"""The Pydantic schemas of the spec language. Each builds its own part of the model."""

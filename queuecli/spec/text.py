@@ -1,0 +1,69 @@
+"""From a file to its text, however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from queuecli.spec.problems import Problem
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """At most one byte more than the limit, so that an endless file ends too."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limit + 1)
+    except FileNotFoundError:
+        raise Problem("there is no such file") from None
+    except IsADirectoryError:
+        raise Problem("this is a folder, and a file is needed") from None
+    except OSError as failure:
+        raise Problem(f"the file cannot be read: {failure.strerror}") from None
+    except ValueError:
+        raise Problem("this is not a possible name of a file") from None
+
+
+def decoded(data: bytes | str, limit: int) -> str:
+    """The text, with plain line ends and spaces and no byte-order mark."""
+    if len(data) > limit:
+        raise Problem(f"the file is larger than the limit of {limit // 2**20} MiB")
+    text = data if isinstance(data, str) else _decoded_bytes(data)
+    if "\0" in text:
+        raise Problem("this is not a text file; save it as plain text in UTF-8")
+    # Web pages and word processors put no-break spaces where spaces were typed.
+    text = text.replace("\ufeff", "").replace("\xa0", " ").replace("\u202f", " ")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _decoded_bytes(data: bytes) -> str:
+    if data.startswith(_WORKBOOKS):
+        raise Problem("this is a workbook or an archive; save it as plain text (data as CSV)")
+    encoding = _wide_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise Problem(f"the file is not valid {encoding.upper()}; save it as UTF-8") from None
+    # Code pages agree on ASCII, so the wrong one can misspell a name but not change a number.
+    try:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+    except UnicodeDecodeError:
+        raise Problem("the file's encoding is not known; save it as UTF-8") from None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if start[offset::2].count(0) > len(start) / 4:
+            return encoding
+    return None
