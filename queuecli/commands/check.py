@@ -1,0 +1,94 @@
+"""`queuecli check`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from queuecli import dispatch
+from queuecli.commands import options
+from queuecli.commands.output import emit, emit_report, progress, warn
+from queuecli.commands.sources import SpecReader
+from queuecli.commands.status import Status
+from queuecli.errors import SpecError
+
+if TYPE_CHECKING:
+    from queuecli.result.verdicts import CheckedSpec
+
+_SUFFIXES = (".yaml", ".yml")
+_STATUS_BY_GRAVITY = {
+    "invalid": Status.BAD_INPUT,
+    "unsolvable": Status.UNSOLVABLE,
+    "failed": Status.FAILED,
+}
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@options.settings
+@options.solver
+@click.option("-v", "--verbose", is_flag=True, help="List the expectations that hold, too.")
+@options.output_format
+@options.output
+@click.pass_context
+def check(
+    ctx: click.Context,
+    paths: tuple[str, ...],
+    settings: tuple[str, ...],
+    solver: str | None,
+    verbose: bool,
+    output_format: str | None,
+    output: Path | None,
+) -> None:
+    """Run the `expect` lists of specs.
+
+    Each PATH is a spec, a folder to search for .yaml and .yml files, or - for standard input.
+    """
+    from queuecli.report.data import check_document, check_rows, csv_text, json_text
+    from queuecli.result.verdicts import checked_spec
+
+    if solver is not None:
+        dispatch.backend(solver)  # A wrong name is one error, not one for each spec.
+    sources = dict.fromkeys(source for path in paths for source in _specs_at(path))
+    reader = SpecReader(settings)
+    checked = []
+    for number, source in enumerate(sources, start=1):
+        with progress(f"checking {number} of {len(sources)}: {source}"):
+            checked.append(checked_spec(source, partial(reader.read, source), solver))
+        warn(checked[-1].warnings)
+    output_format = options.chosen_format(output_format, output)
+    if output_format == "json":
+        emit(json_text(check_document(checked)), output)
+    elif output_format == "csv":
+        emit(csv_text(check_rows(checked)), output)
+    else:
+        from queuecli.report.checklist import checklist
+
+        emit_report(partial(checklist, checked, verbose=verbose), output)
+    ctx.exit(_status(checked))
+
+
+def _specs_at(path: str) -> list[str]:
+    folder = Path(path)
+    if path == options.STANDARD_STREAM or not folder.is_dir():
+        return [path]
+    found = [
+        str(file)
+        for file in sorted(folder.rglob("*"))
+        if file.suffix.lower() in _SUFFIXES
+        and not file.is_dir()
+        and not any(part.startswith(".") for part in file.relative_to(folder).parts)
+    ]
+    if not found:
+        raise SpecError("the folder holds no .yaml or .yml file", origin=path)
+    return found
+
+
+def _status(checked: Iterable[CheckedSpec]) -> Status:
+    outcomes = {verdict.outcome for spec in checked for verdict in spec.verdicts}
+    gravest = (status for outcome, status in _STATUS_BY_GRAVITY.items() if outcome in outcomes)
+    return next(gravest, Status.DONE)

@@ -1,0 +1,73 @@
+"""`queuecli compare`."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from queuecli.commands import options
+from queuecli.commands.output import emit, emit_report, progress, warn
+from queuecli.commands.sources import SpecReader
+from queuecli.dispatch import BACKENDS
+
+_EPILOG = """\b
+Examples:
+  queuecli compare now.yaml planned.yaml
+  queuecli compare a.yaml b.yaml c.yaml --measure sojourn_time.mean
+"""
+
+
+@click.command(epilog=_EPILOG)
+@click.argument("sources", metavar="SPEC SPEC...", nargs=-1)
+@options.settings
+@options.measures
+@click.option(
+    "--solver",
+    "solvers",
+    metavar="NAME",
+    multiple=True,
+    help=f"Use this backend ({', '.join(BACKENDS)}): once for all the specs, or once for each.",
+)
+@options.output_format
+@options.output
+def compare(
+    sources: tuple[str, ...],
+    settings: tuple[str, ...],
+    measures: tuple[str, ...],
+    solvers: tuple[str, ...],
+    output_format: str | None,
+    output: Path | None,
+) -> None:
+    """Put queues side by side, with their differences.
+
+    Each SPEC is a YAML file, or - for standard input. Differences are from the first, and --set
+    applies to all.
+    """
+    if len(sources) < 2:
+        raise click.UsageError("it takes two or more specs to compare")
+    if len(solvers) not in (0, 1, len(sources)):
+        raise click.UsageError(f"give --solver once, or once for each of the {len(sources)} specs")
+
+    from queuecli.report.data import comparison_document, comparison_rows, csv_text, json_text
+    from queuecli.result.differences import comparison_of
+    from queuecli.result.findings import findings_of
+    from queuecli.result.solution import solution_for
+
+    specs = list(map(SpecReader(settings).read, sources))
+    warn(warning for spec in specs for warning in spec.warnings)
+    results = []
+    for index, spec in enumerate(specs):
+        solver = solvers[index % len(solvers)] if solvers else None
+        with progress(f"solving {spec.name}"):
+            results.append(findings_of(solution_for(spec, solver, measures), measures or None))
+    comparison = comparison_of(results)
+    output_format = options.chosen_format(output_format, output)
+    if output_format == "json":
+        emit(json_text(comparison_document(comparison)), output)
+    elif output_format == "csv":
+        emit(csv_text(comparison_rows(comparison)), output)
+    else:
+        from queuecli.report.comparison import side_by_side
+
+        emit_report(partial(side_by_side, comparison), output)
+    warn(comparison.warnings)

@@ -1,0 +1,62 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+
+import click
+
+from queuecli.dispatch import BACKENDS
+
+FORMATS = ("table", "json", "csv")
+STANDARD_STREAM = "-"
+
+
+def _destination(ctx: click.Context, option: click.Parameter, name: str | None) -> Path | None:
+    """A missing folder is reported before the work is done, not after."""
+    if name is None or name == STANDARD_STREAM:
+        return None
+    path = Path(name)
+    if not path.parent.is_dir():
+        raise click.BadParameter(f"there is no folder {str(path.parent)!r}")
+    return path
+
+
+def chosen_format(asked: str | None, output: Path | None) -> str:
+    suffix = output.suffix.removeprefix(".").lower() if output else None
+    return asked or (suffix if suffix in FORMATS else "table")
+
+
+settings = click.option(
+    "--set",
+    "settings",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="Change a parameter, or a dotted path into the spec such as service.mean. Repeatable.",
+)
+measures = click.option(
+    "-m",
+    "--measure",
+    "measures",
+    metavar="PATH",
+    multiple=True,
+    help="Compute only this measure (in_system.mean) or branch (in_system). Repeatable.",
+)
+solver = click.option(
+    "--solver",
+    metavar="NAME",
+    help=f"Use this backend ({', '.join(BACKENDS)}), not the first that covers the model.",
+)
+output_format = click.option(
+    "-f",
+    "--format",
+    "output_format",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    help="Default: table, or what the suffix of --output says.",
+)
+output = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    type=click.Path(dir_okay=False, readable=False, writable=True, allow_dash=True),
+    callback=_destination,
+    help="Write to this file, which is replaced only once the output is complete.",
+)

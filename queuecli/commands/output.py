@@ -1,0 +1,106 @@
+"""Results go to standard output or a file; progress, warnings and errors to standard error."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+import click
+
+from queuecli.errors import SpecError
+from queuecli.report.text import printable
+
+if TYPE_CHECKING:
+    from rich.text import Text
+
+    from queuecli.report.screen import Screen
+
+_ERASE_LINE = "\r\x1b[K"
+
+
+def emit(text: str, output: Path | None) -> None:
+    try:
+        if output is None:
+            _write(sys.stdout, text)
+        else:
+            _replace(output, text.encode("utf-8", "backslashreplace"))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        place = str(output or "standard output")
+        raise SpecError(f"cannot be written: {error.strerror}", origin=place) from None
+
+
+def emit_report(draw: Callable[[Screen], list[Text]], output: Path | None) -> None:
+    """Draws a report to suit where it goes."""
+    from queuecli.report.screen import Screen
+
+    screen = Screen() if output else Screen.of(sys.stdout)
+    emit(screen.rendered(draw(screen)), output)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in dict.fromkeys(warnings):
+        _tell("warning", "yellow", warning)
+
+
+def complain(message: str) -> None:
+    _tell("error", "red", message)
+
+
+@contextmanager
+def progress(activity: str) -> Iterator[None]:
+    """A line that says what is going on, on a terminal only, and only while it does."""
+    if not _takes_escapes(sys.stderr):
+        yield
+        return
+    _write(sys.stderr, printable(activity)[: shutil.get_terminal_size().columns - 1])
+    try:
+        yield
+    finally:
+        _write(sys.stderr, _ERASE_LINE)
+
+
+def _takes_escapes(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def _tell(label: str, colour: str, message: str) -> None:
+    label += ":"
+    if _takes_escapes(sys.stderr) and not os.environ.get("NO_COLOR"):
+        label = click.style(label, fg=colour, bold=True)
+    text = "\n".join(map(printable, message.split("\n")))
+    _write(sys.stderr, f"{label} {text}\n")
+
+
+def _write(stream: TextIO, text: str) -> None:
+    """A character that the stream cannot carry becomes its escape."""
+    data = memoryview(text.encode(stream.encoding, "backslashreplace"))
+    # An unbuffered stream may take only a part.
+    while data:
+        data = data[stream.buffer.write(data) :]
+    stream.flush()
+
+
+def _replace(path: Path, data: bytes) -> None:
+    """The file holds either what it held or all of the data, whatever interrupts."""
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)  # A device or a pipe cannot be replaced.
+        return
+    target = path.resolve()
+    draft = target.with_name(f".queuecli-{os.urandom(6).hex()}.tmp")
+    try:
+        with draft.open("xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

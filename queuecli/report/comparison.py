@@ -1,0 +1,121 @@
+"""The report of `compare`."""
+
+from collections.abc import Iterator, Sequence
+from string import ascii_uppercase
+
+from rich.text import Text
+
+from queuecli.report.listing import points_of
+from queuecli.report.numbers import change, number
+from queuecli.report.outline import Outline, is_zero, outline_of
+from queuecli.report.screen import Screen, spaced
+from queuecli.report.summary import model_line, statistic_names
+from queuecli.result.differences import Comparison, Difference, difference
+from queuecli.result.findings import Findings
+from queuecli.result.tree import Path, dotted
+from queuemodels.results import Estimate
+
+_IN_FULL = ("in_system", "waiting_time", "sojourn_time")
+"""The other counts and times show only their means."""
+
+_ABSENT = "-"
+
+
+def side_by_side(comparison: Comparison, screen: Screen) -> list[Text]:
+    results = comparison.results
+    keys = [_key(index) for index in range(len(results))]
+    headings = ["", keys[0]]
+    for key in keys[1:]:
+        headings += [key, f"{key}-{keys[0]}", "change"]
+    rows = _chosen_rows(comparison) if results[0].is_whole else _asked_rows(comparison)
+    return spaced(
+        [
+            _legend(keys, results, screen),
+            screen.table([headings, *rows], fixed=2, group=3),
+            _notes(keys, results, screen),
+        ]
+    )
+
+
+def _key(index: int) -> str:
+    """A to Z, then AA."""
+    earlier, last = divmod(index, len(ascii_uppercase))
+    return (_key(earlier - 1) if earlier else "") + ascii_uppercase[last]
+
+
+def _legend(keys: Sequence[str], results: Sequence[Findings], screen: Screen) -> list[Text]:
+    names = [findings.solution.spec.name for findings in results]
+    lines = []
+    for key, name, findings in zip(keys, names, results, strict=True):
+        spec = findings.solution.spec
+        title = f"{name} ({spec.origin})" if names.count(name) > 1 and spec.origin else name
+        model = model_line(findings) + (f", times in {spec.time_unit}" if spec.time_unit else "")
+        gutter = len(keys[-1]) + 2
+        joint = ": " if gutter + len(f"{title}: {model}") <= screen.prose_width else "\n"
+        lines += screen.paragraph(key, title + joint + model, gutter)
+    return lines
+
+
+def _asked_rows(comparison: Comparison) -> Iterator[list[str]]:
+    axes = [findings.axes for findings in comparison.results]
+    for path in comparison.paths:
+        values = [numbers.get(path) for numbers in comparison.numbers]
+        points = {
+            tuple(points_of(path, own)) for own, value in zip(axes, values, strict=True) if value
+        }
+        label = " ".join([dotted(path), *(points.pop() if len(points) == 1 else ())])
+        yield _row(label, values, [each.get(path) for each in comparison.differences])
+
+
+def _chosen_rows(comparison: Comparison) -> Iterator[list[str]]:
+    outlines = [outline_of(findings) for findings in comparison.results]
+    for label, values in _headline_measures(outlines, comparison.paths):
+        yield _row(label, values, [difference(values[0], value) for value in values[1:]])
+
+
+def _headline_measures(
+    outlines: Sequence[Outline], paths: Sequence[Path]
+) -> Iterator[tuple[str, list[Estimate | None]]]:
+    all_have_shares = all(("server",) in outline.scalars for outline in outlines)
+    for path in paths:
+        place, name = path[:-1], str(path[-1])
+        variables = [outline.variables.get(place) for outline in outlines]
+        if name == "mean" and any(variables) and place != ("arrivals_per_service",):
+            known = [variable.statistics if variable else {} for variable in variables]
+            names = statistic_names(filter(None, variables)) if place[0] in _IN_FULL else ["mean"]
+            for statistic in names:
+                label = dotted(place) if statistic == "mean" else f"  {statistic}"
+                yield label, [statistics.get(statistic) for statistics in known]
+        values = [outline.scalars.get(place, {}).get(name) for outline in outlines]
+        is_repeat = path == ("utilization",) and all_have_shares
+        if not is_repeat and not all(map(is_zero, filter(None, values))):
+            yield dotted(path), values
+
+
+def _row(
+    label: str, values: Sequence[Estimate | None], differences: Sequence[Difference | None]
+) -> list[str]:
+    first, *others = (number(value) if value else _ABSENT for value in values)
+    row = [label, first]
+    for value, gap in zip(others, differences, strict=True):
+        row += [value, change(gap.absolute, 4) if gap else "", _percent(gap)]
+    return row
+
+
+def _percent(gap: Difference | None) -> str:
+    if gap is None or gap.relative is None or abs(gap.absolute.value) <= gap.absolute.error:
+        return ""
+    return change(gap.relative.scaled(100), 3, "%")
+
+
+def _notes(keys: Sequence[str], results: Sequence[Findings], screen: Screen) -> list[Text]:
+    """A note that several results share is given once."""
+    owners: dict[str, list[str]] = {}
+    for key, findings in zip(keys, results, strict=True):
+        for note in findings.remarks:
+            owners.setdefault(note, []).append(key)
+    return [
+        line
+        for note, sharing in owners.items()
+        for line in screen.paragraph("note", f"{', '.join(sharing)}: {note}", gutter=6)
+    ]

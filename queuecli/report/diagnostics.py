@@ -1,0 +1,70 @@
+"""The foot of a report: how far its numbers can be trusted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from rich.text import Text
+
+from queuecli.report.numbers import bound, given
+from queuecli.report.outline import Outline
+from queuecli.report.screen import Screen
+from queuecli.result.findings import Findings
+from queuecli.result.notes import relative_error
+from queuecli.result.tree import dotted
+from queuemodels.results import Estimate
+
+_KINDS = {"bound": "proven", "estimate": "estimated", "confidence": "at 99% confidence"}
+
+
+def diagnostics(findings: Findings, outline: Outline, screen: Screen) -> list[Text]:
+    return [
+        *screen.items("errors", _errors(findings, outline)),
+        *screen.items("truncation", _truncation(findings, outline)),
+        *screen.items("checks", _checks(findings)),
+        *notes(findings, screen),
+    ]
+
+
+def notes(findings: Findings, screen: Screen) -> list[Text]:
+    return [line for note in findings.remarks for line in screen.paragraph("note", note)]
+
+
+def _errors(findings: Findings, outline: Outline) -> Iterator[str]:
+    def stated(name: str) -> list[object]:
+        return [leaf for path, leaf in findings.values.items() if path[-2:] == ("error", name)]
+
+    if means := [variable.statistics["mean"] for variable in outline.variables.values()]:
+        yield f"means {bound(max(map(relative_error, means)))} (relative)"
+    if worst := max(
+        (float(np.max(np.asarray(each))) for each in stated("distribution")), default=0
+    ):
+        yield f"probabilities {bound(worst)}"
+    if kinds := [words for kind, words in _KINDS.items() if kind in stated("kind")]:
+        yield kinds[-1]  # The weakest claim is the one that holds for all.
+
+
+def _truncation(findings: Findings, outline: Outline) -> Iterator[str]:
+    for variable in outline.variables.values():
+        pmf, beyond = variable.entries.get(("pmf",)), variable.entries.get(("beyond",))
+        if pmf is not None and isinstance(beyond, Estimate):
+            mass = bound(beyond.value) if beyond.value > 0 else "nothing"
+            yield f"{dotted(variable.path)} at {len(pmf.values) - 1} ({mass} beyond)"
+            break
+    for name, value in _table(findings, "truncation").items():
+        yield f"{name} {given(value) if float(value).is_integer() else f'{value:.3g}'}"
+
+
+def _checks(findings: Findings) -> Iterator[str]:
+    for table in ("residuals", "identities"):
+        if misses := _table(findings, table).values():
+            yield f"{table} within {bound(max(map(abs, misses)))}"
+    if iterations := _table(findings, "iterations").values():
+        yield f"iterations {given(sum(iterations))}"
+
+
+def _table(findings: Findings, name: str) -> dict[str, float]:
+    return {
+        dotted(path[2:]): leaf
+        for path, leaf in findings.values.items()
+        if path[:2] == ("diagnostics", name) and len(path) > 2
+    }

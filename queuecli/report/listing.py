@@ -1,0 +1,59 @@
+"""The report of `solve --measure`: a line for each value, with every digit that is supported."""
+
+from typing import Any
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from queuecli.report.diagnostics import notes
+from queuecli.report.numbers import ALL_DIGITS, bound, given, number
+from queuecli.report.screen import Screen, spaced
+from queuecli.result.findings import Findings
+from queuecli.result.tree import Leaves, Path, dotted, elements
+from queuemodels.results import Estimate
+
+
+def listing(findings: Findings, screen: Screen) -> list[Text]:
+    axes = findings.axes
+    rows = [
+        (screen.safe(dotted(path)), screen.safe(_value(path, value)), _remarks(path, value, axes))
+        for place, leaf in findings.values.items()
+        for path, value in elements(place, leaf)
+    ]
+    names = max((cell_len(name) for name, _, _ in rows), default=0)
+    values = max((len(value) for _, value, remarks in rows if remarks), default=0)
+    lines = [
+        Text.assemble(
+            name, " " * (names + 2 - cell_len(name)), value.ljust(values), (remarks, "dim")
+        )
+        for name, value, remarks in rows
+    ]
+    are_listed = ("diagnostics", "notes") in findings.values
+    return spaced([lines, [] if are_listed else notes(findings, screen)])
+
+
+def _value(path: Path, value: Any) -> str:
+    if isinstance(value, Estimate):
+        return number(value, ALL_DIGITS)
+    if not isinstance(value, float):
+        return str(value)
+    is_error = path[0] == "errors" or path[-2:-1] in [("error",), ("residuals",), ("identities",)]
+    return bound(value) if is_error else given(value)
+
+
+def _remarks(path: Path, value: Any, axes: Leaves) -> str:
+    if not isinstance(value, Estimate):
+        return ""
+    error = f"  +- {bound(value.error)}" if value.error else ""
+    return error + "".join(f"  {point}" for point in points_of(path, axes))
+
+
+def points_of(path: Path, axes: Leaves) -> list[str]:
+    """The time and the cdf's point that a path's indices stand for."""
+    points = []
+    for depth, index in enumerate(path):
+        for axis, words in (("times", "at time"), ("at", "at")):
+            along = axes.get((*path[: depth - 1], axis))
+            if isinstance(index, int) and along is not None:
+                points.append(f"{words} {given(along[index])}")
+    return points

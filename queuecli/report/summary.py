@@ -1,0 +1,113 @@
+"""The report of `solve`: one screen for a plain model."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.text import Text
+
+from queuecli.report.chart import bar_chart
+from queuecli.report.diagnostics import diagnostics
+from queuecli.report.numbers import bound, given, number
+from queuecli.report.outline import Outline, Variable, is_zero, outline_of
+from queuecli.report.screen import Screen, spaced
+from queuecli.result.findings import Findings
+from queuecli.result.names import quantile_level
+from queuecli.result.tree import Path, dotted, elements
+from queuecli.spec import Spec
+from queuemodels.results import Estimate
+
+_CHARTED = ("in_system", "at_departures")
+
+
+def summary(findings: Findings, screen: Screen) -> list[Text]:
+    outline, spec = outline_of(findings), findings.solution.spec
+    return spaced(
+        [
+            _heading(findings, screen),
+            _statistics(outline, spec, screen),
+            _cdfs(outline.variables.values(), screen) if spec.analysis.cdf_at else [],
+            _chart(outline, screen),
+            _scalars(outline, screen) + diagnostics(findings, outline, screen),
+        ]
+    )
+
+
+def model_line(findings: Findings) -> str:
+    root = findings.solution.root
+    load = findings.values.get(("load",)) if findings.is_whole else None
+    at_load = f" at load {number(load)}" if isinstance(load, Estimate) else ""
+    return f"{root['model']}{at_load}, solved by {root['solver']}"
+
+
+def statistic_names(variables: Iterable[Variable]) -> list[str]:
+    names = dict.fromkeys(name for variable in variables for name in variable.statistics)
+    return sorted(names, key=lambda name: quantile_level(name) or 0)
+
+
+def _heading(findings: Findings, screen: Screen) -> list[Text]:
+    name, model = screen.line(findings.solution.spec.name, "bold"), model_line(findings)
+    together = Text.assemble(name, ": ", model)
+    if together.cell_len <= screen.width:
+        return [together]
+    return [name, *screen.paragraph("", model, gutter=0)]
+
+
+def _statistics(outline: Outline, spec: Spec, screen: Screen) -> list[Text]:
+    if not outline.variables:
+        return []
+    names = statistic_names(outline.variables.values())
+    unit = spec.time_unit or ("slots" if spec.queue.slotted else "")
+    rows = [[f"(times in {unit})" if unit else "", *names, "mean error"]]
+    section: Path = ()
+    for path, variable in sorted(outline.variables.items(), key=lambda item: len(item[0]) > 1):
+        if path[:-1] != section:
+            section = path[:-1]
+            rows.append(
+                ["   ".join([dotted(section), *_phrases(outline.scalars.get(section, {}))])]
+            )
+        known = variable.statistics
+        cells = [number(known[name]) if name in known else "" for name in names]
+        label = f"  {path[-1]}" if section else str(path[-1])
+        rows.append([label, *cells, bound(known["mean"].error)])
+    return screen.table(rows)
+
+
+def _cdfs(variables: Iterable[Variable], screen: Screen) -> list[Text]:
+    """Shown only at points that the spec names, as those are what its author wants to know."""
+    times = [each for each in variables if ("cdf", "values") in each.entries]
+    if not times:
+        return []
+    rows = [["P(time <= t) at t =", *map(given, times[0].entries["cdf", "at"])]]
+    for time in times:
+        values = elements((), time.entries["cdf", "values"])
+        rows.append([dotted(time.path), *(number(value) for _, value in values)])
+    return screen.table(rows)
+
+
+def _chart(outline: Outline, screen: Screen) -> list[Text]:
+    for name in _CHARTED:
+        variable = outline.variables.get((name,))
+        if variable and ("pmf",) in variable.entries:
+            return bar_chart(name, variable.entries["pmf",], screen)
+    return []
+
+
+def _scalars(outline: Outline, screen: Screen) -> list[Text]:
+    in_table = {path[:-1] for path in outline.variables} - {()}
+    said_elsewhere = ["load", *(["utilization"] if ("server",) in outline.scalars else [])]
+    lines = []
+    for place in sorted(outline.scalars, key=lambda place: place != ("server",)):
+        shown = {
+            name: value
+            for name, value in outline.scalars[place].items()
+            if (place or name not in said_elsewhere) and (name == "total" or not is_zero(value))
+        }
+        if place not in in_table:
+            lines += screen.items(dotted(place) or "customers", _phrases(shown))
+    if outline.others:
+        options = " ".join(f"--measure {name}" for name in outline.others)
+        lines += screen.paragraph("also", f"{', '.join(outline.others)}: see {options}")
+    return lines
+
+
+def _phrases(scalars: dict[str, Estimate]) -> Sequence[str]:
+    return [f"{name} {number(value)}" for name, value in scalars.items()]
