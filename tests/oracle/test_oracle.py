@@ -9,6 +9,7 @@ import yaml
 from scipy import integrate, special
 
 import oracle
+from oracle.comparison import disagreements
 from oracle.random_models import random_model
 
 REFERENCE = sorted((Path(__file__).parent / "reference").glob("*.yaml"))
@@ -117,3 +118,18 @@ def test_reference_values(path):
         # The values have twelve digits.
         expected = pytest.approx(entry["equals"], rel=1e-11, abs=1e-12)
         assert solved[key](entry["measure"]) == expected, entry
+
+
+@pytest.mark.parametrize("path", ["load", "in_system.mean", "in_system.pmf.1"])
+def test_the_comparison_sees_an_error_above_the_stated_one(path):
+    count = {"mean": 0.5, "pmf": [0.5, 0.5]}
+    error = {"mean": 1e-11, "distribution": 1e-11}
+    reported = {**count, "pmf": [0.5, 0.5], "beyond": 0, "quantiles": {"p90": 1}, "error": error}
+    document = {"load": 0.5, "errors": {"load": 1e-11}, "in_system": reported}
+    expected = {"load": 0.5, "in_system": count}
+    assert not disagreements(document, expected)
+
+    parent, _, key = path.rpartition(".")
+    holder = oracle.lookup(document, parent) if parent else document
+    holder[int(key) if key.isdigit() else key] += 2e-11
+    assert [line.partition(":")[0] for line in disagreements(document, expected)] == [path]
