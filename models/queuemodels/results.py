@@ -11,6 +11,9 @@ import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.errors import UnavailableError
+from queuemodels.queue import Analysis
+
+MAX_PMF_LENGTH = 2**20
 
 ErrorKind = Literal["bound", "estimate", "confidence"]
 
@@ -97,6 +100,14 @@ class Moments:
         error = second.error + 2 * abs(mean.value) * mean.error + 2 * EPSILON * second.value
         return cls(raw, Estimate(max(second.value - mean.value**2, 0.0), error))
 
+    @classmethod
+    def from_pmf(cls, probabilities: Array, relative: float) -> "Moments":
+        """From a whole pmf, each of whose entries has a relative error."""
+        counts = np.arange(float(len(probabilities)))
+        raw = tuple(Estimate.within(np.dot(probabilities, counts**k), relative) for k in (1, 2, 3))
+        variance = float(probabilities @ (counts - raw[0].value) ** 2)
+        return cls(raw, Estimate(variance, 2 * relative * variance + EPSILON * raw[1].value))
+
 
 @dataclass(frozen=True, eq=False)
 class Pmf:
@@ -105,6 +116,16 @@ class Pmf:
     probabilities: Array
     beyond: float
     error: float
+
+    @classmethod
+    def ending_at(cls, probabilities: Array, target: float, error: float) -> "Pmf":
+        """As much of a pmf as leaves less than `target` beyond its end, or else all of it."""
+        missing = max(1 - float(probabilities.sum()), 0.0)
+        # Mass missing by no more than the error is rounding, and no reason to go on.
+        unseen = missing if missing > error else min(missing, target / 2)
+        beyond = np.cumsum(np.append(unseen, probabilities[:0:-1]))[::-1]
+        last = min(int(np.count_nonzero(beyond >= target)), len(beyond) - 1)
+        return cls(probabilities[: last + 1], float(beyond[last]), error)
 
     def quantile(self, level: float) -> Estimate:
         # A cumulative sum that equals the level in theory may fall short of it by rounding.
@@ -120,6 +141,11 @@ class Pmf:
             cumulative, [level - self.error - slack, level + self.error - slack]
         )
         return Estimate(index, float(max(index - low, high - index)) if self.error > slack else 0.0)
+
+
+def pmf_target(analysis: Analysis) -> float:
+    """A pmf runs until less than this lies beyond it, and so holds every quantile asked for."""
+    return min(analysis.tolerance, (1 - max(analysis.quantiles, default=0.0)) / 2)
 
 
 def quantile_name(level: float) -> str:

@@ -3,6 +3,8 @@
 A jet is an array whose first axis is the order r.
 """
 
+import math
+
 import numpy as np
 
 from queuemodels.arrays import Array
@@ -24,13 +26,18 @@ def binomials(counts: Array | float, orders: int = ORDERS) -> Array:
 def jet_of(coefficients: Array, offset: int = 0) -> Array:
     """The jet of Σ coefficients[n] z^(n + offset)."""
     table = binomials(np.arange(float(offset), offset + len(coefficients)))
-    return np.tensordot(table, coefficients, 1)
+    return _combined(table, coefficients)
 
 
 def jet_scaled(scalars: Array, jet: Array) -> Array:
     """The product of a jet of scalars and any jet."""
     lag = np.subtract.outer(np.arange(len(jet)), np.arange(len(jet)))
-    return np.tensordot(np.where(lag >= 0, scalars[lag], 0.0), jet, 1)
+    return _combined(np.where(lag >= 0, scalars[lag], 0.0), jet)
+
+
+def _combined(weights: Array, stack: Array) -> Array:
+    flat = stack.reshape(len(stack), math.prod(stack.shape[1:]))
+    return np.asarray(weights @ flat).reshape(len(weights), *stack.shape[1:])
 
 
 def jet_shifted(jet: Array, places: float) -> Array:

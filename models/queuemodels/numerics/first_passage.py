@@ -1,0 +1,144 @@
+"""The matrix G of an M/G/1-type chain: the phase in which it first comes one level down.
+
+G is the stochastic solution of G = Σ Aₖ Gᵏ. Each sweep censors the levels above,
+G ← (I − Σ Aₖ₊₁ Gᵏ)⁻¹ A₀, and subtracts nothing. Where sweeps are slow, Newton's method takes over.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuemodels.arrays import EPSILON, Array
+from queuemodels.errors import UnsolvableError
+from queuemodels.numerics.convolution import padded
+from queuemodels.numerics.markov import occupation
+
+_SWEEPS = 120
+_NEWTON_STEPS = 100
+_SMALL_ENTRY = 1e-8
+"""Entries down to this size converge in relative terms: rare phase changes decide the queue."""
+
+
+@dataclass(frozen=True, eq=False)
+class FirstPassage:
+    matrix: Array
+    iterations: int
+    residual: float
+    """The largest row sum of |Σ Aₖ Gᵏ − G|."""
+    error: float
+    """The relative change of an entry in the last sweep, with an allowance for those to come."""
+
+
+def evaluate(coefficients: Array, matrix: Array) -> Array:
+    """Σ coefficients[k] matrixᵏ, by pairing terms."""
+    if not len(coefficients):
+        return np.zeros(coefficients.shape[1:])
+    while len(coefficients) > 1:
+        coefficients, matrix = _paired(coefficients, matrix), matrix @ matrix
+    return np.asarray(coefficients[0])
+
+
+def fold(coefficients: Array, matrix: Array) -> Array:
+    """Σ coefficients[n + k] matrixᵏ for every n."""
+    if len(coefficients) <= 1:
+        return coefficients
+    even = fold(_paired(coefficients, matrix), matrix @ matrix)
+    folded = coefficients.astype(even.dtype)
+    folded[::2] = even
+    folded[1 : 2 * len(even) - 1 : 2] += _times(even[1:], matrix)
+    return folded
+
+
+def _paired(coefficients: Array, matrix: Array) -> Array:
+    pairs = coefficients[::2].astype(np.result_type(coefficients, matrix))
+    pairs[: len(coefficients) // 2] += _times(coefficients[1::2], matrix)
+    return pairs
+
+
+def _times(stack: Array, matrix: Array) -> Array:
+    return np.asarray(stack.reshape(-1, len(matrix)) @ matrix).reshape(stack.shape)
+
+
+def first_passage(blocks: Array) -> FirstPassage:
+    """G for the blocks A₀, A₁, … of a chain that drifts down."""
+    if blocks.shape[1] == 1:
+        return FirstPassage(np.ones((1, 1)), 0, abs(float(blocks.sum()) - 1), 0.0)
+    blocks = padded(blocks, max(len(blocks), 2))
+    passage, iterations, error = _sweeps(blocks, _first_guess(blocks))
+    if error > 256 * EPSILON:
+        passage, newton_steps = _newton(blocks, passage > 0)
+        passage, polishing, error = _sweeps(blocks, passage)
+        iterations += newton_steps + polishing
+    residual = float(abs(evaluate(blocks, passage) - passage).sum(axis=1).max())
+    if not residual < 1e-9:
+        raise UnsolvableError(
+            f"the iteration for G did not converge: its residual is {residual:.1e}"
+        )
+    return FirstPassage(passage, iterations, residual, error)
+
+
+def _normalised(matrix: Array) -> Array:
+    return np.asarray(matrix / np.maximum(matrix.sum(axis=1, keepdims=True), 1e-300))
+
+
+def _first_guess(blocks: Array) -> Array:
+    """A stochastic matrix that is 0 wherever G is, which a periodic chain needs."""
+    guess = _normalised(blocks[0])
+    for _ in range(100 + 10 * len(guess)):
+        if guess.any(axis=1).all():
+            return guess
+        guess = _normalised(evaluate(blocks, guess))
+    raise UnsolvableError("from some phase the queue is too unlikely ever to get shorter")
+
+
+def _sweeps(blocks: Array, passage: Array) -> tuple[Array, int, float]:
+    down = blocks[0].sum(axis=1)
+    changes: list[float] = []
+    ratio = 0.5
+    while len(changes) < _SWEEPS:
+        better = _normalised(occupation(evaluate(blocks[1:], passage), down) @ blocks[0])
+        changes.append(float((abs(better - passage) / (better + _SMALL_ENTRY)).max()))
+        passage = better
+        if changes[-1] < 16 * EPSILON:
+            break
+        if len(changes) > 4:
+            recent = (changes[-1] / changes[-5]) ** 0.25
+            if changes[-1] > 1e-13:
+                ratio = min(recent, 0.999)
+            elif recent > 0.98:
+                break
+    return passage, len(changes), changes[-1] / (1 - ratio)
+
+
+def _newton(blocks: Array, support: Array) -> tuple[Array, int]:
+    """From 0, whence it converges (Latouche, IMA Journal of Numerical Analysis 14, 1994)."""
+    passage = np.zeros(blocks.shape[1:])
+    previous = np.inf
+    for step in range(1, _NEWTON_STEPS + 1):
+        folded = fold(blocks, passage)
+        correction = _newton_correction(folded[1:], passage, folded[0] - passage)
+        passage = passage + correction
+        size = float(abs(correction).max())
+        if size < 4 * EPSILON or (size < 1e-7 and size > 0.9 * previous):
+            return _normalised(np.where(support, abs(passage), 0.0)), step
+        previous = size
+    raise UnsolvableError(f"the iteration for G did not converge in {_NEWTON_STEPS} Newton steps")
+
+
+def _newton_correction(folded: Array, passage: Array, residual: Array) -> Array:
+    """Solves X − Σ folded[k] X Gᵏ = residual, a column at a time in the Schur basis of G."""
+    from scipy.linalg import schur
+
+    triangle, basis = schur(passage, output="complex")
+    length, size, _ = folded.shape
+    powers = np.eye(size, dtype=complex)[None]
+    while len(powers) < length:
+        powers = np.concatenate([powers, powers @ (powers[-1] @ triangle)])
+    powers = powers[:length]
+    wide = folded.swapaxes(0, 1).reshape(size, -1)
+    columns = np.asarray(residual @ basis)
+    for j in range(size):
+        earlier = powers[:, :j, j] @ columns[:, :j].T
+        system = np.eye(size) - np.tensordot(powers[:, j, j], folded, 1)
+        columns[:, j] = np.linalg.solve(system, columns[:, j] + wide @ earlier.ravel())
+    return np.asarray((columns @ basis.conj().T).real)

@@ -1,0 +1,154 @@
+"""The four counts: their moments from the jets, and their pmfs from the levels."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import add
+from typing import Literal
+
+import numpy as np
+
+from queuemodels.arrays import Array
+from queuemodels.errors import LimitError
+from queuemodels.numerics.convolution import MAX_ENTRIES, convolve_fast, padded
+from queuemodels.numerics.jets import jet_product, jet_shifted, raw_moments
+from queuemodels.numerics.series import Series
+from queuemodels.queue import Analysis
+from queuemodels.results import MAX_PMF_LENGTH, Estimate, Moments, Pmf, pmf_target
+from queuemodels.solvers.embedded.balance import Balance
+from queuemodels.solvers.embedded.clock import Resolution
+from queuemodels.solvers.embedded.cycle import idle_times
+from queuemodels.solvers.embedded.resolution import chain_at, longest_cut
+
+CountName = Literal["in_system", "in_queue", "at_departures", "at_arrivals"]
+HEAVY_TAIL_CUT = 2**14
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """A count, up to a factor: z^served Σ waiting(z) during(z) + idle(z), summed over regimes."""
+
+    balance: Balance
+    during: list[Series]
+    served: int
+    idle: Series | None
+
+    @classmethod
+    def of(cls, name: CountName, balance: Balance) -> "Recipe":
+        services, arrivals = balance.cycle.services, balance.queue.arrivals
+        if name == "at_departures":
+            left = [each.ending.mapped(lambda s: s.sum(2, keepdims=True)) for each in services]
+            return cls(balance, left, 0, None)
+        weights = np.ones((arrivals.phases, 1))
+        if name == "at_arrivals":
+            weights = arrivals.event_total @ weights
+        *during, idle = (
+            time.mapped(lambda stack: stack @ weights)
+            for time in (*(each.time for each in services), reduce(add, balance.idling.values()))
+        )
+        return cls(balance, during, int(name != "in_queue"), idle)
+
+    @cached_property
+    def jet(self) -> Array:
+        pairs = zip(self.balance.chain.jets, self.during, strict=True)
+        jet = jet_shifted(np.sum([jet_product(a, b.jet) for a, b in pairs], axis=0), self.served)
+        return np.ravel(jet if self.idle is None else jet + self.idle.jet)
+
+    def probabilities(self, waiting: list[Array], length: int) -> Array:
+        table = np.zeros(length) if self.idle is None else self.idle.dense(length).ravel()
+        for starts, during in zip(waiting, self.during, strict=True):
+            busy = convolve_fast(starts, during.dense(min(during.end, length))).ravel()
+            table[self.served :] += padded(busy, length - self.served)
+        # The FFT leaves rounding of either sign where a probability is all but 0.
+        return np.asarray(np.maximum(table, 0.0) / self.jet[0])
+
+    def within_capacity(self, capacity: int) -> Array:
+        pairs = zip(self.balance.chain.waiting, self.during, strict=True)
+        busy = np.sum([(a @ b).lumped(capacity - 1).ravel() for a, b in pairs], axis=0)
+        table = np.append(np.zeros(self.served), busy)
+        if self.idle is not None:
+            idle = self.idle.lumped(capacity).ravel()
+            table = padded(table, capacity + 1) + idle if idle[-1] else table + idle[: len(table)]
+        return np.asarray(table / table.sum())
+
+
+class Counts:
+    def __init__(self, balance: Balance, analysis: Analysis) -> None:
+        self.balance, self.queue, self.analysis = balance, balance.queue, analysis
+        self._recipes: dict[CountName, Recipe] = {}
+        self._levels: dict[int, tuple[Balance, list[Array]]] = {}
+
+    def _recipe(self, name: CountName) -> Recipe:
+        if name not in self._recipes:
+            self._recipes[name] = Recipe.of(name, self.balance)
+        return self._recipes[name]
+
+    def moments(self, name: CountName) -> Moments:
+        error, capacity = self.balance.relative_error, self.queue.capacity
+        if capacity is not None:
+            return Moments.from_pmf(self._recipe(name).within_capacity(capacity), error)
+        jet = self._recipe(name).jet
+        raw = raw_moments(jet / jet[0])
+        raw[self._finite_moments :] = math.inf
+        if not np.isfinite(raw[: self._finite_moments]).all():
+            raise LimitError("a moment of the count is too large for floating point")
+        return Moments.from_raw(*(Estimate.within(x, k * error) for k, x in enumerate(raw, 1)))
+
+    @cached_property
+    def _finite_moments(self) -> int:
+        """A moment of the count is finite where every time has one moment more."""
+        regimes = self.balance.cycle.regimes
+        moments = [regime.service.moment for regime in regimes]
+        moments += [time.moment for time in idle_times(self.queue.policy)]
+        return sum(all(math.isfinite(moment(k + 1)) for moment in moments) for k in (1, 2, 3))
+
+    def pmf(self, name: CountName) -> Pmf:
+        error, capacity = self.balance.relative_error, self.queue.capacity
+        if capacity is not None:
+            return Pmf(self._recipe(name).within_capacity(capacity), 0.0, error)
+        target, previous = pmf_target(self.analysis), 1.0
+        for length in self._lengths():
+            balance, waiting = self._waiting(length)
+            recipe = self._recipe(name) if balance is self.balance else Recipe.of(name, balance)
+            pmf = Pmf.ending_at(recipe.probabilities(waiting, length), target, error)
+            if pmf.beyond < max(target, error) or self._is_heavy(pmf, previous):
+                break
+            previous = pmf.beyond
+        return pmf
+
+    def _is_heavy(self, pmf: Pmf, previous: float) -> bool:
+        """Whether the tail falls so slowly that a longer pmf is not worth its cost."""
+        return (
+            self.balance.cycle.clock.cut is not None
+            and 2 * len(pmf.probabilities) > HEAVY_TAIL_CUT / self.balance.cycle.size
+            and previous / 1000 < pmf.beyond < 1 - max(self.analysis.quantiles, default=0.0)
+        )
+
+    def _lengths(self) -> Iterator[int]:
+        """Ever longer pmfs to try. A cut's last quarter is not reported: see `UnboundedChain`."""
+        chain, cut = self.balance.chain, self.balance.cycle.clock.cut
+        if cut is not None:
+            yield cut * 3 // 4
+            while (cut := 4 * cut) <= longest_cut(chain):
+                yield cut * 3 // 4
+            return
+        limit = min(MAX_PMF_LENGTH, MAX_ENTRIES // (8 * chain.cycle.size))
+        jet = self._recipe("at_departures").jet
+        mean, second, third = raw_moments(jet / jet[0])
+        # Were the count a constant plus an exponential, this would be the exponential's mean.
+        decay = max(third - 3 * mean * second + 2 * mean**3, 0.0) / max(2 * (second - mean**2), 0.1)
+        length = int(mean + (3 - math.log(pmf_target(self.analysis))) * decay) + 24
+        while length < limit:
+            yield length
+            length *= 2
+        yield limit
+
+    def _waiting(self, length: int) -> tuple[Balance, list[Array]]:
+        if length not in self._levels:
+            balance, clock = self.balance, self.balance.cycle.clock
+            if clock.cut is not None and length > clock.cut:
+                longer = Resolution(clock.negligible, -(-length * 4 // 3))
+                balance = Balance(chain_at(self.queue, longer))
+            self._levels[length] = balance, balance.chain.coefficients(length)
+        return self._levels[length]

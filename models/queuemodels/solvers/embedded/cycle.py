@@ -1,0 +1,147 @@
+"""The stages that a server goes through: its services, and what it does once the queue is empty.
+
+The phase is the customer's type times the arrival phase, with the type as the slower index.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+
+import numpy as np
+
+from queuemodels.arrays import Array
+from queuemodels.distributions import Distribution
+from queuemodels.errors import UnsolvableError
+from queuemodels.numerics.convolution import renewal_sequence, require_entries
+from queuemodels.numerics.markov import TrappedError, occupation
+from queuemodels.numerics.series import Series, identity
+from queuemodels.queue import ByClass, ByQueueLength, Policy, Queue, SemiMarkov
+from queuemodels.solvers.embedded.clock import Clock, Resolution, Stage
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    """The service that starts with `first` to `last` customers present; None is no limit."""
+
+    first: int
+    last: int | None
+    service: SemiMarkov
+
+    def times(self) -> Iterator[tuple[int, int, float, Distribution]]:
+        """Each type, the next, the probability of that, and the service time."""
+        for i, j in np.argwhere(self.service.transitions).tolist():
+            yield i, j, float(self.service.transitions[i, j]), self.service.times[i][j]
+
+
+def regimes_of(queue: Queue) -> list[Regime]:
+    """Every kind of service as semi-Markov service on ranges of the count."""
+    service = queue.service
+    if isinstance(service, SemiMarkov):
+        return [Regime(1, None, service)]
+    if isinstance(service, ByClass):
+        service = service.times[queue.arrivals.classes[0]]
+    if isinstance(service, Distribution):
+        service = ByQueueLength((), service)
+    regimes: list[Regime] = []
+    first = 1
+    for step in service.steps:
+        if queue.capacity is not None and step.up_to >= queue.capacity:
+            return [*regimes, Regime(first, None, _one_type(step.time))]
+        if step.up_to >= first:
+            regimes.append(Regime(first, step.up_to, _one_type(step.time)))
+            first = step.up_to + 1
+    return [*regimes, Regime(first, None, _one_type(service.otherwise))]
+
+
+def _one_type(time: Distribution) -> SemiMarkov:
+    return SemiMarkov(np.ones((1, 1)), ((time,),))
+
+
+def idle_times(policy: Policy) -> list[Distribution]:
+    vacation = policy.vacation.time if policy.vacation else None
+    return [time for time in (vacation, policy.setup) if time is not None]
+
+
+class Cycle:
+    """`services` has a stage for each regime. `restart` leads from an empty system to the count
+    at which service starts, and `idling` has the time spent on the way in each state of the server.
+    """
+
+    def __init__(self, queue: Queue, resolution: Resolution) -> None:
+        self.queue = queue
+        self.clock = Clock(queue.arrivals, resolution)
+        self.regimes = regimes_of(queue)
+        self.types = len(self.regimes[0].service.transitions)
+        self.size = self.types * queue.arrivals.phases
+        times = [time for regime in self.regimes for *_, time in regime.times()]
+        if queue.has_clock:
+            self.stages = self.clock.stages(times + idle_times(queue.policy))
+        else:
+            self.stages = {time: self._counted(time) for time in times}
+        self.services = [self._service(regime) for regime in self.regimes]
+        restart, idling = self._idle(queue.policy)
+        self.restart = _by_type(np.eye(self.types), restart.trimmed(resolution.negligible))
+        column = np.ones((self.types, 1))
+        self.idling = {state: _by_type(column, time) for state, time in idling.items()}
+
+    def _counted(self, arrivals: Distribution) -> Stage:
+        """A service with no clock."""
+        clock = self.clock
+        ending = Series.of(arrivals.pmf(clock.negligible * 1e-4)[:, None, None], clock.cut)
+        return Stage(ending, identity(1, clock.cut))
+
+    def _service(self, regime: Regime) -> Stage:
+        moves: dict[Distribution, Array] = {}
+        for i, j, probability, time in regime.times():
+            moves.setdefault(time, np.zeros((self.types, self.types)))[i, j] = probability
+        stages = [(matrix, self.stages[time]) for time, matrix in moves.items()]
+        endings = (_by_type(matrix, stage.ending) for matrix, stage in stages)
+        times = (_by_type(matrix.sum(1, keepdims=True), stage.time) for matrix, stage in stages)
+        return Stage(reduce(add, endings), reduce(add, times))
+
+    def _idle(self, policy: Policy) -> tuple[Series, dict[str, Series]]:
+        state = identity(self.queue.arrivals.phases, self.clock.cut)
+        times = {}
+        if policy.vacation is not None:
+            away = self.stages[policy.vacation.time]
+            away = _repeated(state, away, policy.setup_at) if policy.vacation.repeat else away
+            state, times["vacation"] = away.ending, away.time
+        waited = _repeated(state, self.clock.waiting, policy.setup_at)
+        state, times["idle"] = waited.ending, waited.time
+        if policy.setup is not None:
+            setup = self.stages[policy.setup]
+            state, times["setup"] = state @ setup.ending, state @ setup.time
+        if policy.start_at > policy.setup_at:
+            waited = _repeated(state, self.clock.waiting, policy.start_at)
+            state, times["standby"] = waited.ending, waited.time
+        return state, times
+
+
+def _repeated(state: Series, stage: Stage, until: int) -> Stage:
+    """The stage, taken again and again while fewer than `until` customers are present."""
+    if state.start >= until:
+        return Stage(state, Series(state.head[:0], state.cut))
+    step = stage.ending.dense(max(min(stage.ending.end, until), 1))
+    require_entries(until * step[0].size, "the threshold")
+    try:
+        stays = occupation(step[0], stage.ending.since(1).total.sum(axis=1))
+    except TrappedError:
+        raise UnsolvableError("the idle server would wait for ever: no customer comes") from None
+    feedback = step @ stays
+    feedback[0] = 0.0
+    visits = Series(renewal_sequence(state.dense(until) @ stays, feedback, until), state.cut)
+    return Stage(state.since(until) + (visits @ stage.ending).since(until), visits @ stage.time)
+
+
+def _by_type(types: Array, series: Series) -> Series:
+    if types.size == 1:
+        return series
+    require_entries(series.head.size * types.size, "the service types and arrival phases")
+
+    def kronecker(stack: Array) -> Array:
+        length, rows, columns = stack.shape
+        blocks = types[None, :, None, :, None] * stack[:, None, :, None, :]
+        return np.asarray(blocks.reshape(length, len(types) * rows, types.shape[1] * columns))
+
+    return series.mapped(kronecker)

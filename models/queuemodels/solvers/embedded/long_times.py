@@ -1,0 +1,47 @@
+"""What the arrival process does over very many ticks, which a heavy tail needs."""
+
+import math
+
+import numpy as np
+
+from queuemodels.arrays import Array
+from queuemodels.numerics.jets import ORDERS, jet_scaled
+
+MAX_TICKS = 2**22
+_MAX_LONG_TICKS = 2**21
+
+
+def ticks_to_forget(tick: Array, shares: Array, cut: int, negligible: float) -> tuple[int, float]:
+    """Ticks after which `cut` customers have surely come and the first phase is forgotten.
+
+    The second figure is how far that fails, should the limit on ticks come first. The number of
+    arrivals is held to Chernoff's bound, P(N < cut) ≤ E[z^N] / z^cut.
+    """
+    depths = np.minimum(np.geomspace(4, 600, 6) / cut, 30.0)
+    discounts = np.exp(-np.outer(np.append(0.0, depths), np.arange(len(tick))))
+    matrices = np.tensordot(discounts, tick, 1)
+    per_tick = float(shares @ tick.sum(axis=2).T @ np.arange(len(tick)))
+    count = min(max(math.ceil(cut / per_tick), 32), _MAX_LONG_TICKS)
+    while True:
+        halves = np.linalg.matrix_power(matrices, count // 2)
+        memory = float(abs(halves[0] - halves[0][0]).sum(axis=1).max()) ** 2
+        masses = (halves[1:] @ halves[1:]).sum(axis=2).max(axis=1)
+        early = float(np.exp(np.log(masses + 1e-320) + depths * cut).min())
+        if max(memory, early) < max(negligible, 1e-20) or count == _MAX_LONG_TICKS:
+            return count, min(memory + early, 1.0)
+        count = min(count + count // 2, _MAX_LONG_TICKS)
+
+
+def growth_powers(tick_jet: Array, shares: Array) -> Array:
+    """The jets of (χ(z) − 1)ʲ, a row for each j, where χ(z) is the Perron root of F(z)."""
+    size = len(shares)
+    deviation = np.linalg.inv(np.eye(size) - tick_jet[0] + shares)
+    root, vectors = np.zeros(ORDERS), [np.ones(size)]
+    for order in range(1, ORDERS):
+        pushed = sum(tick_jet[j] @ vectors[order - j] for j in range(1, order + 1))
+        root[order] = shares @ pushed
+        vectors.append(deviation @ (pushed - root[order:0:-1] @ np.array(vectors)))
+    powers = [np.eye(ORDERS)[0]]
+    for _ in range(1, ORDERS):
+        powers.append(jet_scaled(root, powers[-1]))
+    return np.array(powers)

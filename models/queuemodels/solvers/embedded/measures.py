@@ -1,0 +1,111 @@
+"""The steady state as a tree of measures."""
+
+import math
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from queuemodels.arrays import EPSILON
+from queuemodels.measures import class_branches, cost_branch, offered_entries
+from queuemodels.queue import Analysis
+from queuemodels.results import Branch, Estimate, absent, count, mean_only
+from queuemodels.solvers.embedded.balance import Balance
+from queuemodels.solvers.embedded.chain import UnboundedChain
+from queuemodels.solvers.embedded.counts import CountName, Counts
+from queuemodels.solvers.embedded.periods import mean_busy_period, mean_idle_period
+
+_SERVER_STATES = ("busy", "idle", "setup", "standby", "vacation")
+
+
+def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
+    queue, counts = balance.queue, Counts(balance, analysis)
+
+    @cache
+    def counted(name: CountName) -> Branch:
+        moments, pmf = partial(counts.moments, name), partial(counts.pmf, name)
+        return count(moments, pmf, analysis.quantiles, distribution_error=balance.relative_error)
+
+    per_service = {
+        "at_departures": partial(counted, "at_departures"),
+        "arrivals_per_service": partial(_arrivals_per_service, balance),
+    }
+    if not queue.has_clock:
+        return {"load": offered_entries(queue)["load"]} | per_service
+
+    def by_little(name: CountName) -> Branch:
+        return mean_only(
+            counted(name)["mean"].scaled(1 / balance.throughput, balance.relative_error)
+        )
+
+    server = {state: _share(balance, state) for state in _SERVER_STATES}
+    nothing = Estimate(0.0, 0.0)
+    loss = balance.share(balance.loss_rate / queue.arrivals.rate) if queue.capacity else nothing
+    entries: dict[str, Any] = offered_entries(queue) | {
+        "throughput": balance.estimate(balance.throughput),
+        "loss_probability": loss,
+        "utilization": server["busy"],
+        "server": Branch(server),
+        "in_system": partial(counted, "in_system"),
+        "in_queue": partial(counted, "in_queue"),
+        "at_arrivals": partial(counted, "at_arrivals"),
+        **per_service,
+        "waiting_time": partial(by_little, "in_queue"),
+        "sojourn_time": partial(by_little, "in_system"),
+        "busy_period": lambda: mean_only(mean_busy_period(balance)),
+        "idle_period": lambda: mean_only(mean_idle_period(balance)),
+    }
+    if queue.costs is not None:
+        emptying = balance.share(float(balance.chain.emptied.sum()) / balance.chain.services)
+        setups = emptying.scaled(balance.throughput, balance.relative_error)
+        entries["cost"] = lambda: cost_branch(queue, counted("in_system")["mean"], setups, loss)
+    if queue.arrivals.classes:
+        alike = len(queue.arrivals.class_rates) == 1
+        apart = absent("the `embedded` solver does not tell the classes apart")
+        names = ("in_system", "waiting_time", "sojourn_time")
+        shared = {name: entries[name] if alike else apart for name in names}
+        entries["classes"] = class_branches(queue, lambda _: shared)
+    return entries
+
+
+def _share(balance: Balance, state: str) -> Estimate:
+    if state not in balance.by_state:
+        return Estimate(0.0, 0.0)
+    return balance.share(float(balance.by_state[state].sum()) / balance.duration)
+
+
+def _arrivals_per_service(balance: Balance) -> Branch:
+    chain, regimes = balance.chain, balance.cycle.regimes
+    pairs = zip(chain.jets, balance.cycle.services, strict=True)
+    jet = np.sum([(starts[0] @ stage.ending.jet).sum(axis=(1, 2)) for starts, stage in pairs], 0)
+    mean, second = float(jet[1] / jet[0]), float((2 * jet[2] + jet[1]) / jet[0])
+    error = (3 * balance.relative_error + EPSILON) * second
+    variance = Estimate(max(second - mean**2, 0.0), error)
+    if not all(math.isfinite(regime.service.moment(2)) for regime in regimes):
+        variance = Estimate(math.inf, 0.0)
+    return mean_only(balance.estimate(mean), variance=variance)
+
+
+def diagnostics(balance: Balance) -> Branch:
+    chain, cycle = balance.chain, balance.cycle
+    truncation: dict[str, float] = {
+        "arrivals_per_service": max(stage.ending.end for stage in cycle.services) - 1,
+        "neglected_probability": cycle.clock.negligible,
+    }
+    iterations, residuals, notes = {}, {}, []
+    if isinstance(chain, UnboundedChain):
+        iterations["G"], residuals["G"] = chain.passage.iterations, chain.passage.residual
+        if cycle.clock.cut is not None:
+            notes.append(
+                f"runs of {cycle.clock.cut:,} arrivals or more are carried by their moments, so "
+                "the means and variances include the whole tail"
+            )
+    return Branch(
+        {
+            "truncation": truncation,
+            "iterations": iterations,
+            "residuals": residuals,
+            "identities": balance.identities,
+            "notes": notes,
+        }
+    )
