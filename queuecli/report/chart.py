@@ -1,6 +1,5 @@
 """A pmf as a bar chart a few lines high."""
 
-import math
 from itertools import count
 
 import numpy as np
@@ -13,41 +12,46 @@ from queuemodels.results import Estimate, Estimates
 
 _HEIGHT = 4
 _ASCII_BLOCKS = " _.:#"
-_SHOWN_MASS = 0.995
+_THIN_TAIL = 0.005
+_FEWEST_BARS = 8
+_WIDEST_CHART = 100
 _WIDEST_BAR = 4
 
 
 def bar_chart(name: str, pmf: Estimates, screen: Screen) -> list[Text]:
-    """Leaves out the thin tail. Where there are more counts than columns, a bar holds several."""
-    columns = min(screen.width, 100) - GUTTER - 1
-    counts = _counts_to_show(pmf, columns)
-    per_bar = _round_step(counts / columns)
-    starts = np.arange(0, counts, per_bar)
-    bars = np.add.reduceat(pmf.values[: starts[-1] + per_bar], starts)
-    tallest = Estimate(float(bars.max()), float(np.max(pmf.error)) * per_bar)
+    """Leaves out the thin tails. Where there are more counts than columns, a bar holds several."""
+    columns = min(screen.width, _WIDEST_CHART) - GUTTER - 1
+    starts = _bar_starts(pmf.values, columns)
+    bars = np.add.reduceat(pmf.values[: starts[-1] + starts.step], starts)
+    tallest = Estimate(float(bars.max()), float(np.max(pmf.error)) * starts.step)
     if tallest.value <= tallest.error:
         return []
     bar_width = min(columns // len(bars), _WIDEST_BAR)
-    rows = _bar_rows(
-        bars / tallest.value, bar_width, BLOCKS if screen.has_blocks else _ASCII_BLOCKS
-    )
-    caption = f"P({name} = n)" if per_bar == 1 else f"P({name}), {per_bar:,} counts to a bar"
+    blocks, edge = (BLOCKS, "│") if screen.has_blocks else (_ASCII_BLOCKS, "|")
+    rows = _bar_rows(bars / tallest.value, bar_width, blocks)
     margins = [number(tallest, 3), *[""] * (_HEIGHT - 2), "0"]
-    edge = "│" if screen.has_blocks else "|"
     lines = [
         Text.assemble(f"{margin:>{GUTTER - 2}} {edge}", (row.rstrip(), "cyan"))
         for margin, row in zip(margins, rows, strict=True)
     ]
-    axis = Text(f"{'n':>{GUTTER - 2}}  {_axis(len(bars), per_bar, bar_width, columns)}")
-    return [*_captioned(lines, screen.line(caption, "bold"), GUTTER + len(rows[0])), axis]
+    lines.append(Text(f"{'n':>{GUTTER - 2}}  {_axis(starts, bar_width, columns)}"))
+    caption = f"P({name} = n)" if starts.step == 1 else f"P({name}), {starts.step:,} to a bar"
+    return _captioned(lines, screen.line(caption, "bold"), GUTTER + columns)
 
 
-def _counts_to_show(pmf: Estimates, columns: int) -> int:
-    if len(pmf.values) <= columns // 2:
-        return len(pmf.values)
-    cumulative = np.cumsum(pmf.values)
-    bulk = int(np.searchsorted(cumulative, _SHOWN_MASS * cumulative[-1])) + 1
-    return max(bulk, columns // _WIDEST_BAR // 2)
+def _bar_starts(pmf: Array, columns: int) -> range:
+    """The first count of each bar."""
+    first, end = 0, len(pmf)
+    if len(pmf) > columns // 2:
+        cumulative = np.cumsum(pmf)
+        levels = np.array([_THIN_TAIL, 1 - _THIN_TAIL]) * cumulative[-1]
+        low, high = map(int, np.searchsorted(cumulative, levels))
+        end = max(high + 1, _FEWEST_BARS)
+        # As in an overloaded buffer, where all the mass is near the capacity.
+        if low > max(end, columns) // 2:
+            first = min(low, end - _FEWEST_BARS)
+    step = _round_step((end - first) / (columns - 1))
+    return range(first - first % step, min(end, len(pmf)), step)
 
 
 def _round_step(least: float) -> int:
@@ -69,19 +73,20 @@ def _bar_rows(heights: Array, bar_width: int, blocks: str) -> list[str]:
     ]
 
 
-def _axis(bars: int, per_bar: int, bar_width: int, columns: int) -> str:
-    room = len(str(bars * per_bar)) + (1 if bar_width > 2 else 3)
-    every = _round_step(math.ceil(room / bar_width))
+def _axis(starts: range, bar_width: int, columns: int) -> str:
+    room = len(str(starts[-1])) + (1 if bar_width > 2 else 3)
+    every = starts.step * _round_step(room / bar_width)
     axis = ""
-    for bar in range(0, bars, every):
-        longer = axis.ljust(bar * bar_width) + str(bar * per_bar)
-        axis = longer if len(longer) <= columns else axis
+    for bar, start in enumerate(starts):
+        longer = axis.ljust(bar * bar_width) + str(start)
+        if start % every == 0 and len(longer) <= columns:
+            axis = longer
     return axis
 
 
 def _captioned(lines: list[Text], caption: Text, right_edge: int) -> list[Text]:
     """The caption goes in the top right corner where the bars leave room, and otherwise above."""
-    start = max(right_edge, 60) - caption.cell_len - 1
-    if start < lines[0].cell_len + 2:
+    room = right_edge - caption.cell_len - lines[0].cell_len
+    if room < 2:
         return [Text(" " * GUTTER) + caption, *lines]
-    return [lines[0] + Text(" " * (start - lines[0].cell_len)) + caption, *lines[1:]]
+    return [Text.assemble(lines[0], " " * room, caption), *lines[1:]]

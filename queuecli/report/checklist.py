@@ -35,27 +35,28 @@ def _spec_lines(spec: CheckedSpec, screen: Screen, verbose: bool) -> list[Text]:
     lines = [Text.assemble((mark.ljust(_MARGIN), style), screen.line(spec.source), score)]
     shown = (each for each in spec.verdicts if verbose or each.outcome != "passed")
     # One refusal stands for all the expectations that it stops.
-    for details in dict.fromkeys(map(_details, shown)):
+    for details in dict.fromkeys(_details(verdict, spec.source) for verdict in shown):
         first, *rest = details.split("\n")
         lines.append(screen.line(" " * _MARGIN + first))
         lines += screen.paragraph("", "\n".join(rest), _MARGIN + 2)
     return lines
 
 
-def _details(verdict: Verdict) -> str:
+def _details(verdict: Verdict, source: str) -> str:
+    reason = verdict.reason.removeprefix(f"{source}: ")
     expectation = verdict.expectation
     settings = f" with {verdict.settings}" if verdict.settings else ""
     if expectation is None or verdict.outcome in ("invalid", "unsolvable"):
-        return f"{verdict.outcome}{settings}:\n{verdict.reason}"
+        return f"{verdict.outcome}{settings}:\n{reason}"
     place = f"line {expectation.line}: " if expectation.line else ""
     subject = f"{place}{expectation.measure}{settings}"
     if verdict.value is None:
-        return f"{subject} failed\n{verdict.reason}"
+        return f"{subject} failed\n{reason}"
     found = f"is {number(verdict.value, ALL_DIGITS)}, expected {_expected(expectation)}"
     if verdict.outcome == "passed":
         return f"{subject} passed\n{found}"
-    source = f"\nsource: {expectation.source}" if expectation.source else ""
-    return f"{subject} failed\n{found}{_miss(expectation, verdict.value)}{source}"
+    citation = f"\nsource: {expectation.source}" if expectation.source else ""
+    return f"{subject} failed\n{found}{_miss(expectation, verdict.value)}{citation}"
 
 
 def _expected(expectation: Expectation) -> str:

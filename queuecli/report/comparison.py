@@ -49,7 +49,7 @@ def _legend(keys: Sequence[str], results: Sequence[Findings], screen: Screen) ->
     for key, name, findings in zip(keys, names, results, strict=True):
         spec = findings.solution.spec
         title = f"{name} ({spec.origin})" if names.count(name) > 1 and spec.origin else name
-        model = model_line(findings) + (f", times in {spec.time_unit}" if spec.time_unit else "")
+        model = model_line(findings) + (f" (time unit: {spec.time_unit})" if spec.time_unit else "")
         gutter = len(keys[-1]) + 2
         joint = ": " if gutter + len(f"{title}: {model}") <= screen.prose_width else "\n"
         lines += screen.paragraph(key, title + joint + model, gutter)
@@ -80,11 +80,11 @@ def _headline_measures(
     for path in paths:
         place, name = path[:-1], str(path[-1])
         variables = [outline.variables.get(place) for outline in outlines]
-        if name == "mean" and any(variables) and place != ("arrivals_per_service",):
+        if name == "mean" and any(variables):
             known = [variable.statistics if variable else {} for variable in variables]
             names = statistic_names(filter(None, variables)) if place[0] in _IN_FULL else ["mean"]
             for statistic in names:
-                label = dotted(place) if statistic == "mean" else f"  {statistic}"
+                label = dotted(path) if statistic == "mean" else f"  {statistic}"
                 yield label, [statistics.get(statistic) for statistics in known]
         values = [outline.scalars.get(place, {}).get(name) for outline in outlines]
         is_repeat = path == ("utilization",) and all_have_shares

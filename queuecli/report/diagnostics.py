@@ -51,15 +51,16 @@ def _truncation(findings: Findings, outline: Outline) -> Iterator[str]:
             yield f"{dotted(variable.path)} at {len(pmf.values) - 1} ({mass} beyond)"
             break
     for name, value in _table(findings, "truncation").items():
-        yield f"{name} {given(value) if float(value).is_integer() else f'{value:.3g}'}"
+        is_point = value >= 1 and float(value).is_integer()
+        yield f"{name} at {given(value)}" if is_point else f"{name} {value:.2g}"
 
 
 def _checks(findings: Findings) -> Iterator[str]:
     for table in ("residuals", "identities"):
         if misses := _table(findings, table).values():
             yield f"{table} within {bound(max(map(abs, misses)))}"
-    if iterations := _table(findings, "iterations").values():
-        yield f"iterations {given(sum(iterations))}"
+    if iterations := sum(_table(findings, "iterations").values()):
+        yield f"iterations {given(iterations)}"
 
 
 def _table(findings: Findings, name: str) -> dict[str, float]:

@@ -30,7 +30,7 @@ def number(estimate: Estimate, digits: int = SUMMARY_DIGITS) -> str:
     if exact.adjusted() in _FIXED_EXPONENTS:
         wanted = min(wanted, 0)
     supported = math.ceil(math.log10(2 * error)) if error else wanted
-    if supported > exact.adjusted():
+    if error and supported >= exact.adjusted():
         rounded = _rounded(exact, exact.adjusted())
         return f"{_written(rounded)}+-{bound(error + abs(value - float(rounded)))}"
     place = max(wanted, supported)

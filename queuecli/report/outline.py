@@ -39,7 +39,10 @@ class Outline:
 
 
 def outline_of(findings: Findings) -> Outline:
-    values = {path: leaf for path, leaf in findings.values.items() if path[0] not in _NOT_MEASURES}
+    # Where there is a clock, `arrivals_per_service` says little that the load does not.
+    minor = ("arrivals_per_service",) if findings.solution.spec.queue.has_clock else ()
+    left_out = _NOT_MEASURES + minor
+    values = {path: leaf for path, leaf in findings.values.items() if path[0] not in left_out}
     variables = {
         path[:-2]: Variable(path[:-2])
         for path in values

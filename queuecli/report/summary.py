@@ -22,8 +22,7 @@ def summary(findings: Findings, screen: Screen) -> list[Text]:
     outline, spec = outline_of(findings), findings.solution.spec
     return spaced(
         [
-            _heading(findings, screen),
-            _statistics(outline, spec, screen),
+            _heading(findings, screen) + _statistics(outline, spec, screen),
             _cdfs(outline.variables.values(), screen) if spec.analysis.cdf_at else [],
             _chart(outline, screen),
             _scalars(outline, screen) + diagnostics(findings, outline, screen),
@@ -55,8 +54,8 @@ def _statistics(outline: Outline, spec: Spec, screen: Screen) -> list[Text]:
     if not outline.variables:
         return []
     names = statistic_names(outline.variables.values())
-    unit = spec.time_unit or ("slots" if spec.queue.slotted else "")
-    rows = [[f"(times in {unit})" if unit else "", *names, "mean error"]]
+    unit = spec.time_unit or ("slot" if spec.queue.slotted else "")
+    rows = [[f"(time unit: {unit})" if unit else "", *names, "mean error"]]
     section: Path = ()
     for path, variable in sorted(outline.variables.items(), key=lambda item: len(item[0]) > 1):
         if path[:-1] != section:

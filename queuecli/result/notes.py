@@ -37,15 +37,13 @@ def _grouped(paths: Sequence[Path]) -> str:
 
 
 def cut_pmf_notes(values: Leaves, tolerance: float) -> list[str]:
-    cuts = [
-        f"{dotted(path[:-1])} at {len(leaf.values) - 1:,} ({beyond.value:.2g} beyond)"
-        for path, leaf in values.items()
-        if path[-1] == "pmf"
-        and isinstance(leaf, Estimates)
-        and isinstance(beyond := values.get((*path[:-1], "beyond")), Estimate)
-        and beyond.value > tolerance
-    ]
-    return [f"the pmf stops short of the tolerance: {', '.join(cuts)}"] if cuts else []
+    owners: dict[str, list[str]] = defaultdict(list)
+    for path, leaf in values.items():
+        beyond = values.get((*path[:-1], "beyond")) if path[-1] == "pmf" else None
+        if isinstance(beyond, Estimate) and beyond.value > tolerance:
+            cut = f"{len(leaf.values) - 1:,}, with {beyond.value:.2g} of the probability beyond"
+            owners[cut].append(dotted(path[:-1]))
+    return [f"the pmf of {', '.join(names)} stops at {cut}" for cut, names in owners.items()]
 
 
 def tolerance_warnings(known: Leaves, tolerance: float) -> list[str]:

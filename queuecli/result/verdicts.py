@@ -100,7 +100,7 @@ def _verdict(solution: Solution, expectation: Expectation, warnings: list[str]) 
         findings = findings_of(solution, [expectation.measure])
         value = _one_number(solution, expectation.measure)
     except AbsentMeasureError as absence:
-        return Verdict(expectation, "failed", reason=str(absence).removeprefix(f"{origin}: "))
+        return Verdict(expectation, "failed", reason=str(absence))
     except UnknownMeasureError as error:
         return Verdict(
             expectation, "invalid", reason=located(error.cause, origin, expectation.line, "")
