@@ -17,6 +17,8 @@ _SAMPLE = 200
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_NUMBER = re.compile(r"\s*[-+]?[\d.]+(,\d+([eE][-+]?\d+)?)?\s*")
 _SUMMARY = re.compile(r"(grand |sub)?(total|sum|mean|average)s?:?", re.IGNORECASE)
+# Not a spreadsheet's `#N/A` or `#DIV/0!`, a first column headed `#`, or an id such as `#7`.
+_COMMENT = re.compile(r"\s*#(?![,;\t\d]|N/A|[A-Z/0]+[!?])")
 _NO_DELIMITER = "\0"
 
 _Row = tuple[int, list[str]]
@@ -65,7 +67,7 @@ def _delimiter(lines: list[str], column: str | None) -> str:
     if declared := re.fullmatch(r'"?sep=([^"\w])"?\s*', lines[0], re.IGNORECASE):
         lines[0] = ""
         return declared[1]
-    written = (line for line in lines if line.strip() and not line.lstrip().startswith("#"))
+    written = (line for line in lines if line.strip() and not _COMMENT.match(line))
     sample = [_QUOTED.sub("q", line) for line in islice(written, _SAMPLE)]
     # Titles are at the top, so the lower half shows the table's own delimiter.
     body = sample[len(sample) // 2 :]
@@ -91,7 +93,7 @@ def _has_decimal_commas(sample: list[str], column: str | None) -> bool:
 
 def _rows(lines: list[str], delimiter: str) -> Iterator[_Row]:
     """The rows that hold something, each with its line, less any empty cells at its end."""
-    kept = ("\n" if line.lstrip().startswith("# ") else line + "\n" for line in lines)
+    kept = ("\n" if _COMMENT.match(line) else line + "\n" for line in lines)
     reader = csv.reader(kept, delimiter=delimiter, skipinitialspace=delimiter != " ")
     line = 1
     try:
@@ -99,7 +101,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[_Row]:
             cells = [cell.strip() for cell in row if cell or delimiter != " "]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and (not cells[0].startswith("#") or len(cells) > 1 or cells[0].isupper()):
+            if cells:
                 if any("\n" in cell for cell in row) and reader.line_num == len(lines):
                     raise csv.Error
                 yield line, cells
@@ -110,8 +112,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[_Row]:
 
 def _layout(top: list[_Row], column: str | None) -> tuple[int, int]:
     """The first row of data, and the column's index."""
-    named = _named_column(top, column) if column else None
-    if named is not None and not looks_like_value(column or ""):
+    if column and not column.isdecimal() and (named := _named_column(top, column)):
         return named
     starts = (n for n, (_, cells) in enumerate(top) if any(map(looks_like_value, cells)))
     start = next(starts, None)
@@ -128,6 +129,8 @@ def _layout(top: list[_Row], column: str | None) -> tuple[int, int]:
     if column.isdecimal() and len(column) < 10:
         if 1 <= int(column) <= width:
             return start, int(column) - 1
+        if column in first:
+            return start + 1, first.index(column)
         raise Problem(f"there is no column {column}: it has {width}, numbered from 1")
     mend = suggestion(column, filter(None, heading), "headings")
     raise Problem(f"there is no column {quoted(column)}; {mend}")

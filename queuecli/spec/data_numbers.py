@@ -46,8 +46,11 @@ def numbers_of(cells: list[str], lines: list[int], *, semicolons: bool) -> Array
     if misfits["."] is None and misfits[","] is None:
         marked = [cell for cell in distinct if _LOOKS_GROUPED.fullmatch(cell)]
         if marked and _is_ambiguous(marked, distinct, semicolons):
-            cause = "has a decimal mark or a thousands separator, and nothing shows which"
-            raise refusal(marked[0], f"{cause}; save it with decimal points, commas and no groups")
+            raise refusal(
+                marked[0],
+                "has a decimal mark or a thousands separator, and nothing shows which; "
+                "remove the separators, or give one number a fourth decimal",
+            )
         mark = "," if marked and "," in marked[0] else "."
     values = np.array([float(cell.translate(_TO_PLAIN[mark])) for cell in cells])
     if abs(values).max() > MAX_MAGNITUDE:

@@ -15,11 +15,11 @@ from queuecli.spec.data_file import DataFolder
 from queuecli.spec.explain import explained
 from queuecli.spec.limits import MAX_SPEC_BYTES
 from queuecli.spec.overrides import overridden, require_settable
-from queuecli.spec.parameters import scope_of
-from queuecli.spec.place import Place
+from queuecli.spec.parameters import scope_of, tidy
+from queuecli.spec.place import Build, Place
 from queuecli.spec.problems import KeyPath, Problem, described, dotted, printable
 from queuecli.spec.reader import read_yaml
-from queuecli.spec.schema.expectations import Expectation
+from queuecli.spec.schema.expectations import Expectation, is_constant
 from queuecli.spec.schema.root import SpecSchema
 from queuecli.spec.text import decoded, read_bytes
 from queuecli.spec.tree import line_of, plain
@@ -84,7 +84,7 @@ class Spec:
 
     def with_overrides(self, overrides: Overrides) -> "Spec":
         """This spec with further parameters or dotted paths set. No file is read again."""
-        return _spec(self._source, overrides)
+        return _spec(self._source, overrides, self)
 
 
 def load(
@@ -121,39 +121,51 @@ def _from_text(data: bytes | str, blank: _Source, overrides: Overrides | None) -
     return _spec(replace(blank, tree=tree), overrides)
 
 
-def _spec(source: _Source, overrides: Overrides | None) -> Spec:
+def _spec(source: _Source, overrides: Overrides | None, before: Spec | None = None) -> Spec:
     for name, value in (overrides or {}).items():
         with source.locating():
             tree, path = overridden(source.tree, str(name), value, SpecSchema.keys())
         changed = source.changed if path in source.changed else (*source.changed, path)
         source = replace(source, tree=tree, changed=changed)
     with source.locating():
-        return _built(source)
+        # A long `expect` list would otherwise be most of the cost of each row of a sweep.
+        if before is not None and _keeps_expectations(before._source.tree, source.tree):
+            schema = _validated(source.tree | {"expect": None})
+            schema = schema.model_copy(update={"expect": before._schema.expect})
+            return _built(schema, before.expectations, source)
+        schema = _validated(source.tree)
+        return _built(schema, tuple(_expectations(schema, source)), source)
 
 
-def _built(source: _Source) -> Spec:
-    scope = scope_of(source.tree.get("parameters"))
+def _keeps_expectations(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    entries = old.get("expect")
+    return bool(entries) and entries is new["expect"] and all(map(is_constant, new["expect"]))
+
+
+def _validated(tree: dict[str, Any]) -> SpecSchema:
+    scope = scope_of(tree.get("parameters"))
     try:
-        schema = SpecSchema.model_validate(
-            source.tree | {"parameters": scope.values}, context=scope
-        )
+        return SpecSchema.model_validate(tree | {"parameters": scope.values or None}, context=scope)
     except ValidationError as failure:
-        raise explained(failure, source.tree) from None
-    at = Place(schema.time == "discrete", source.folder, [])
+        raise explained(failure, tree) from None
+
+
+def _built(schema: SpecSchema, expectations: tuple[Expectation, ...], source: _Source) -> Spec:
+    at = Place(Build(schema.time == "discrete", source.folder))
     queue = schema.build(at)
     analysis = schema.analysis.build(queue, at / "analysis") if schema.analysis else Analysis()
-    origin = printable(source.origin) if at.warnings else ""
     return Spec(
         name=schema.name or source.default_name,
         description=schema.description,
         time_unit=schema.time_unit,
         origin=source.origin,
-        parameters=scope.values,
+        parameters={name: tidy(value) for name, value in schema.parameters.items()},
         queue=queue,
         analysis=analysis,
-        expectations=tuple(_expectations(schema, source)),
+        expectations=expectations,
         warnings=tuple(
-            located(text, origin, source.line(path), source.key(path)) for path, text in at.warnings
+            located(text, printable(source.origin), source.line(path), source.key(path))
+            for path, text in at.build.warnings
         ),
         _schema=schema,
         _source=source,

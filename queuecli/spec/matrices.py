@@ -39,7 +39,7 @@ def probability_vector(entries: Sequence[float], at: Place) -> Array:
         at.refuse(f"the entries sum to {total:.10g}, and must sum to 1")
     if abs(total - 1) > _ROUNDING:
         at.warn(f"the entries sum to {total:.12g}; they were rescaled to sum to 1")
-    return vector / total
+    return np.asarray(vector / total)
 
 
 def stochastic(
@@ -77,7 +77,7 @@ def conservative(
                 mend = "for probabilities per slot, add `time: discrete`"
             (at / row).refuse(f"{found}, and must sum to {'at most ' * may_exit}0; {mend}")
         (at / row).warn(f"{found}; its diagonal entry was set to {diagonal} to make that 0")
-    return moves + np.diag(np.where(misses > 0, -leaving, matrix.diagonal()))
+    return np.asarray(moves + np.diag(np.where(misses > 0, -leaving, matrix.diagonal())))
 
 
 def _row_name(row: int, events: Sequence[Array]) -> str:

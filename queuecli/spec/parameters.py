@@ -24,7 +24,7 @@ def scope_of(written: Any) -> Scope:
         try:
             if not NAME.fullmatch(name):
                 raise Problem("a parameter's name is a letter, then letters, digits or `_`")
-            values[name] = _tidy(evaluate(value, values))
+            values[name] = evaluate(value, values)
         except Problem as problem:
             cause = problem.cause
             if isinstance(problem, UnknownName) and problem.name in written:
@@ -36,9 +36,10 @@ def scope_of(written: Any) -> Scope:
 def number_or_text(value: Any) -> Any:
     """The text of a plain number as that number, and anything else as it is."""
     if isinstance(value, str) and NUMBER.fullmatch(value) and abs(float(value)) < float("inf"):
-        return _tidy(float(value))
+        return tidy(float(value))
     return value
 
 
-def _tidy(value: float) -> float:
+def tidy(value: float) -> float:
+    """6 for 6.0, as people write it."""
     return int(value) if value.is_integer() and abs(value) <= MAX_WHOLE else value

@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from queuecli.spec.limits import CHARACTERS_PER_VALUE
 from queuecli.spec.problems import KeyPath, Problem, quoted
 from queuecli.spec.slips import check_list_commas, check_lone_key, syntax_problem
 from queuecli.spec.tree import Budget, LinedDict, LinedList
@@ -98,10 +99,12 @@ class _Reader:
         return anchor.value
 
     def _written(self, event: Any, path: KeyPath) -> Any:
+        if isinstance(event, yaml.ScalarEvent):
+            # A long expression costs as much to evaluate as many short ones.
+            self._spend(event, 1 + len(event.value) // CHARACTERS_PER_VALUE, 0, len(path))
+            return None if event.value in NULLS and not event.style else event.value
         is_mapping = isinstance(event, yaml.MappingStartEvent)
         self._spend(event, 1, is_mapping, len(path))
-        if isinstance(event, yaml.ScalarEvent):
-            return None if event.value in NULLS and not event.style else event.value
         return self._mapping(path) if is_mapping else self._list(event, path)
 
     def _spend(self, event: Any, values: int, sections: int, depth: int) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from queuecli.spec.problems import KeyPath, Problem, printable, quoted
+from queuecli.spec.tree import TOO_DEEP
 
 _WHOLE_PART = re.compile(r"(?<![\w.])\d{1,30}$")
 _FRACTION_PART = re.compile(r"\d+([eE][-+]?\d+)?(?![\w.])")
@@ -101,6 +102,8 @@ def syntax_problem(failure: Exception, text: str) -> Problem:
     stopped = min(failure.problem_mark.line, len(lines) - 1)
     began = min(failure.context_mark.line, stopped) if failure.context_mark else stopped
     complaint = failure.problem or ""
+    if "nesting depth" in complaint:  # Some builds of libyaml look ahead and notice first.
+        return Problem(TOO_DEEP, line=stopped + 1)
     if re.match(r"[ -]*\t", lines[stopped]):
         return Problem("a tab is used as indentation; use spaces", line=stopped + 1)
     # An unclosed bracket or quotation is noticed lines after it was opened.

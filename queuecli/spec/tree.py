@@ -11,6 +11,8 @@ import numpy as np
 from queuecli.spec.limits import MAX_NESTING, MAX_SECTIONS, MAX_VALUES
 from queuecli.spec.problems import KeyPath, Problem, quoted
 
+TOO_DEEP = f"the spec is nested deeper than the limit of {MAX_NESTING} levels"
+
 
 class LinedDict(dict[str, Any]):
     lines: dict[str, int]
@@ -42,7 +44,7 @@ class Budget:
         self.values += values
         self.sections += sections
         if depth > MAX_NESTING:
-            raise Problem(f"the spec is nested deeper than the limit of {MAX_NESTING} levels")
+            raise Problem(TOO_DEEP)
         if self.values > MAX_VALUES:
             raise _too_many(f"{MAX_VALUES:,} values")
         if self.sections > MAX_SECTIONS:
@@ -60,14 +62,12 @@ def plain(value: Any, path: KeyPath = (), budget: Budget | None = None) -> Any:
     if value is None or isinstance(value, bool | str):
         return value
     if isinstance(value, np.ndarray | np.generic):
-        budget.spend(value.size, 0, len(path))
-        budget.values -= value.size
-        if value.dtype.kind in "biufUO":
-            return plain(
-                value.astype(float).tolist() if value.dtype.kind == "f" else value.tolist(),
-                path,
-                budget,
-            )
+        if value.size > MAX_VALUES:
+            raise _too_many(f"{MAX_VALUES:,} values")
+        if value.dtype.kind == "f":
+            return plain(value.astype(float).tolist(), path, budget)
+        if value.dtype.kind in "biuUO":
+            return plain(value.tolist(), path, budget)
     elif isinstance(value, numbers.Real | Decimal):
         return _number(value, path)
     elif isinstance(value, os.PathLike):

@@ -3,6 +3,7 @@
 import math
 import re
 from functools import cache
+from itertools import islice
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import (
@@ -40,6 +41,7 @@ _KEY_SYNONYMS = {
     "params": "parameters",
     "rate": "phase_rate",
     "path": "file",
+    **dict.fromkeys(("kind", "dist", "distribution", "process"), "type"),
 }
 
 
@@ -92,16 +94,13 @@ def _typed(value: Any) -> Any:
             mend = "; put a space after the colon"
         raise Problem(f"must be a mapping with a `type`, not {described(value)}{mend}")
     if value.get("type") is None:
-        for key in value:
-            if suggestion(key, ["type"], "keys", _TYPE_KEYS).endswith("?"):
+        for key in islice(value, 20):
+            if suggestion(key, ["type"], "keys", _KEY_SYNONYMS).endswith("?"):
                 raise Problem("unknown key; did you mean `type`?", key)
         raise Problem("`type` is missing; it names the kind of process or distribution")
     if not isinstance(value["type"], str):
         raise Problem(f"must be a word, not {described(value['type'])}", "type")
     return value | {"type": keyword(value["type"])}
-
-
-_TYPE_KEYS = dict.fromkeys(("kind", "dist", "distribution", "process"), "type")
 
 
 def _or_expression(kind: str, **bounds: float) -> WithJsonSchema:

@@ -77,7 +77,8 @@ class UniformSchema(DistributionSchema):
             return Deterministic(low)
         if not use.whole:
             return Uniform(low, high)
-        values = np.arange(low, support_length(high))
+        at.build.reserve(support_length(high) - int(low))
+        values = np.arange(low, high + 1)
         return Discrete(values, np.full(len(values), 1 / len(values)))
 
 
@@ -169,13 +170,14 @@ class EmpiricalSchema(DistributionSchema):
 
     def _distribution(self, use: Use, at: Place) -> Distribution:
         try:
-            column = at.folder.column(self.file, self.column)
+            column = at.build.folder.column(self.file, self.column)
+            at.build.reserve(len(column.values))
             values, bad = use.rounded(column.values)
             if bad is not None:
                 cause = f"{use.value}, and this is {column.values[bad]:.15g}"
                 raise Problem(cause, line=column.lines[bad])
         except Problem as problem:
-            file = printable(str(at.folder.path / self.file))
+            file = printable(str(at.build.folder.path / self.file))
             (at / "file").refuse(located(problem.cause, file, problem.line, ""))
         if column.empty_cells:
             (at / "file").warn(f"left out {counted(column.empty_cells, 'row')} with an empty cell")

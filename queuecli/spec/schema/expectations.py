@@ -30,6 +30,15 @@ class Expectation:
     line: int | None
 
 
+def is_constant(written: dict[str, Any]) -> bool:
+    """Whether an entry, as written, is the same under any parameters."""
+    return not any(_is_expression(written.get(key)) for key in _BOUNDS)
+
+
+def _is_expression(value: Any) -> bool:
+    return isinstance(value, str) and not NUMBER.fullmatch(value)
+
+
 def _setting(value: Any) -> Any:
     return number_or_text(plain(value))
 
@@ -57,12 +66,12 @@ class ExpectationSchema(Section):
         changes = {name.removeprefix("parameters."): value for name, value in settings.items()}
         bounds = {}
         for key in _BOUNDS:
-            if isinstance(text := written.get(key), str) and not NUMBER.fullmatch(text):
+            if _is_expression(written.get(key)):
                 try:
                     own = scope_of(
                         {name: changes.get(name, was) for name, was in scope.written.items()}
                     )
-                    bounds[key] = evaluate(text, own.values)
+                    bounds[key] = evaluate(written[key], own.values)
                 except Problem as problem:
                     raise Problem(problem.cause, "set" if problem.path else key) from None
         return written | bounds

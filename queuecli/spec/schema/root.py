@@ -6,11 +6,12 @@ from pydantic import Field
 
 from queuecli.spec.place import Place
 from queuecli.spec.schema.analysis import AnalysisSchema
-from queuecli.spec.schema.arrivals import PerServiceSchema, Streams, build_arrivals, placed_streams
+from queuecli.spec.schema.arrivals import Streams, build_arrivals, placed_streams
 from queuecli.spec.schema.base import KEYWORD, Items, Real, Section, Size, Text
 from queuecli.spec.schema.distributions import AnyDistribution
 from queuecli.spec.schema.expectations import ExpectationSchema
 from queuecli.spec.schema.policy import CostsSchema, PolicySchema
+from queuecli.spec.schema.processes import PerServiceSchema
 from queuecli.spec.schema.service import AnyService, build_service
 from queuemodels.arrivals import Arrivals
 from queuemodels.queue import ByQueueLength, Policy, Queue, Service
