@@ -34,13 +34,14 @@ def stationary(moves):
     factors = factorize(shift * sparse.eye_array(len(members)) - flow)
     vector = np.zeros(len(members), np.longdouble)
     vector[0] = 1
-    for _ in range(30):
+    for _ in range(60):
         better = vector + factors.solve((flow @ vector).astype(float))
         better /= better.sum()
         vector, step = better, better - vector
-        if np.all(np.abs(step) <= 1e-14 * vector + 1e-40):
+        # Rare states must settle too: a busy period is the reciprocal of their probability.
+        if np.all(np.abs(step) <= 1e-14 * vector + 1e-290):
             break
-    if np.abs(step).sum() > 1e-14:
+    else:
         raise ArithmeticError("inverse iteration did not converge")
     result = np.zeros(moves.shape[0])
     result[members] = np.maximum(vector, 0)

@@ -32,9 +32,9 @@ def test_mm1_count_is_geometric(load):
 
 
 def test_a_rare_empty_system_keeps_its_relative_accuracy():
-    result = oracle.steady_state(mm1(3, capacity=40))
-    assert result["busy_period"]["mean"] == exact((3**40 - 1) / 2)
-    assert result["loss_probability"] == exact(2 * 3**40 / (3**41 - 1))
+    result = oracle.steady_state(mm1(3, capacity=400))
+    assert result["busy_period"]["mean"] == exact((3**400 - 1) / 2)
+    assert result["loss_probability"] == exact(2 * 3**400 / (3**401 - 1))
 
 
 @pytest.mark.parametrize(("repeat", "extra_wait"), [(True, 2), (False, 4 / 3)])
