@@ -16,6 +16,7 @@ from queuemodels.arrays import Array
 _SAMPLE = 200
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_NUMBER = re.compile(r"\s*[-+]?[\d.]+(,\d+([eE][-+]?\d+)?)?\s*")
+_LOOSE_NUMBER = re.compile(r"(?<![\w.])\d")
 _SUMMARY = re.compile(r"(grand |sub)?(total|sum|mean|average)s?:?", re.IGNORECASE)
 # Not a spreadsheet's `#N/A` or `#DIV/0!`, a first column headed `#`, or an id such as `#7`.
 _COMMENT = re.compile(r"\s*#(?![,;\t\d]|N/A|[A-Z/0]+[!?])")
@@ -28,8 +29,8 @@ _Row = tuple[int, list[str]]
 class Column:
     values: Array
     lines: list[int]
-    empty_cells: int
-    """The rows that were passed over because they hold data in other columns only."""
+    warnings: tuple[str, ...]
+    """About rows that were passed over and might have been meant as data."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,11 @@ def read_column(path: Path, column: str | None = None) -> Column:
     cells, numbers, empty = _cells(chain(top[start:], rows), index, heading, delimiter)
     if not cells:
         raise Problem("the file holds no numbers" + (" in that column" if column else ""))
-    return Column(numbers_of(cells, numbers, semicolons=delimiter == ";"), numbers, empty)
+    warnings = [f"left out {counted(empty, 'row')} with an empty cell"] if empty else []
+    title = heading[index] if index < len(heading) else ""
+    if _folded(title) != _folded(column or "") and _LOOSE_NUMBER.search(title):
+        warnings.append(f"took {quoted(title)} on line {top[start - 1][0]} for the heading")
+    return Column(numbers_of(cells, numbers, semicolons=delimiter == ";"), numbers, tuple(warnings))
 
 
 def _delimiter(lines: list[str], column: str | None) -> str:

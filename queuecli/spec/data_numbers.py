@@ -8,7 +8,9 @@ from queuecli.spec.limits import MAX_MAGNITUDE
 from queuecli.spec.problems import Problem, quoted
 from queuemodels.arrays import Array
 
-_VALUE = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*\S*|#?(nan|n/?a|null|none|-?inf|-)", re.IGNORECASE)
+_VALUE = re.compile(
+    r"[-+−]?[.,]?\d[\d.,' ]*\S*|#\S+[!?]|#?(nan|n/?a|null|none|-?inf|-)", re.IGNORECASE
+)
 _LOOKS_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 

@@ -21,7 +21,7 @@ from queuecli.spec.problems import KeyPath, Problem, described, dotted, printabl
 from queuecli.spec.reader import read_yaml
 from queuecli.spec.schema.expectations import Expectation, is_constant
 from queuecli.spec.schema.root import SpecSchema
-from queuecli.spec.text import decoded, read_bytes
+from queuecli.spec.text import decoded, is_garbled, read_bytes
 from queuecli.spec.tree import line_of, plain
 from queuemodels.queue import Analysis, Queue
 
@@ -37,6 +37,7 @@ class _Source:
     folder: DataFolder
     tree: Any = None
     changed: tuple[KeyPath, ...] = ()
+    garbled: bool = False
 
     def line(self, path: KeyPath) -> int | None:
         return None if self._was_changed(path) else line_of(self.tree, path)
@@ -114,11 +115,12 @@ def load_text(data: bytes | str, *, name: str, overrides: Overrides | None = Non
 
 def _from_text(data: bytes | str, blank: _Source, overrides: Overrides | None) -> Spec:
     with blank.locating():
-        tree = read_yaml(decoded(data, MAX_SPEC_BYTES))
+        text = decoded(data, MAX_SPEC_BYTES)
+        tree = read_yaml(text)
         if not isinstance(tree, dict):
             found = "the file is empty" if tree is None else f"the file holds {described(tree)}"
             raise Problem(f"{found}; a spec is a mapping with `arrivals:` and `service:`")
-    return _spec(replace(blank, tree=tree), overrides)
+    return _spec(replace(blank, tree=tree, garbled=is_garbled(data, text)), overrides)
 
 
 def _spec(source: _Source, overrides: Overrides | None, before: Spec | None = None) -> Spec:
@@ -138,8 +140,8 @@ def _spec(source: _Source, overrides: Overrides | None, before: Spec | None = No
 
 
 def _keeps_expectations(old: dict[str, Any], new: dict[str, Any]) -> bool:
-    entries = old.get("expect")
-    return bool(entries) and entries is new["expect"] and all(map(is_constant, new["expect"]))
+    entries = old.get("expect") or []
+    return entries is new.get("expect") and all(map(is_constant, entries))
 
 
 def _validated(tree: dict[str, Any]) -> SpecSchema:
@@ -152,6 +154,8 @@ def _validated(tree: dict[str, Any]) -> SpecSchema:
 
 def _built(schema: SpecSchema, expectations: tuple[Expectation, ...], source: _Source) -> Spec:
     at = Place(Build(schema.time == "discrete", source.folder))
+    if source.garbled:
+        at.warn("the file was read as Windows-1252, so names may be garbled; save it as UTF-8")
     queue = schema.build(at)
     analysis = schema.analysis.build(queue, at / "analysis") if schema.analysis else Analysis()
     return Spec(

@@ -104,6 +104,8 @@ def syntax_problem(failure: Exception, text: str) -> Problem:
     complaint = failure.problem or ""
     if "nesting depth" in complaint:  # Some builds of libyaml look ahead and notice first.
         return Problem(TOO_DEEP, line=stopped + 1)
+    if lines[stopped].startswith("```"):
+        return Problem("this line is a Markdown fence; remove it", line=stopped + 1)
     if re.match(r"[ -]*\t", lines[stopped]):
         return Problem("a tab is used as indentation; use spaces", line=stopped + 1)
     # An unclosed bracket or quotation is noticed lines after it was opened.

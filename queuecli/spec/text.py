@@ -1,6 +1,7 @@
 """From a file to its text, however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from queuecli.spec.problems import Problem
@@ -12,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Other scripts, and UTF-8 itself, come out of Windows-1252 as runs of accents and signs.
+_GARBLED = re.compile(r"[^\0-\x7f]{3}|[ÂÃÎÏ][^\0-\x7f]")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -40,6 +43,13 @@ def decoded(data: bytes | str, limit: int) -> str:
     # Web pages and word processors put no-break spaces where spaces were typed.
     text = text.replace("\ufeff", "").replace("\xa0", " ").replace("\u202f", " ")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def is_garbled(data: bytes | str, text: str) -> bool:
+    """Whether `text` came through Windows-1252 from data that seem to be in another code page."""
+    if isinstance(data, str) or _wide_encoding(data) or not _GARBLED.search(text):
+        return False
+    return data.decode(errors="ignore").encode() != data
 
 
 def _decoded_bytes(data: bytes) -> str:

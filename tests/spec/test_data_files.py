@@ -48,6 +48,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, data, column):
         ("id,time\n1,2,5\n", "time", 2, "3 cells under 2 headings"),
         ("time\nNaN\n1\n", None, 2, "`NaN` is not a number"),
         ("time\n1\n#DIV/0!\n", None, 3, "is not a number"),
+        ("time\n#DIV/0!\n1\n", None, 2, "is not a number"),
         ("1:30\n2\n", None, 1, "`1:30` is not a number"),
         ("a;b\n1;1.5\n2;2,5\n", "b", 3, "use one of them"),
         ("time\n1,234\n987\n", None, 2, "thousands separator"),
@@ -63,6 +64,12 @@ def test_an_unclear_table_is_refused(read, data, column, line, words):
         read(data, column)
     assert words in caught.value.cause
     assert caught.value.line == line
+
+
+def test_a_damaged_first_value_does_not_pass_silently_for_a_heading(tmp_path):
+    (tmp_path / "data.csv").write_text("time\nabout 1.5\n2\n")
+    (warning,) = read_column(tmp_path / "data.csv").warnings
+    assert "`about 1.5` on line 2" in warning
 
 
 def test_empirical_reads_beside_the_spec_and_only_once(tmp_path):

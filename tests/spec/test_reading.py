@@ -50,6 +50,15 @@ def test_a_file_reads_the_same_however_it_was_saved(saved):
     assert load_text(saved, name="a").document == DOCUMENT
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding", "warnings"),
+    [("Очередь", "cp1251", 1), ("Очередь", "utf-8", 0), ("Estação", "cp1252", 0)],
+)
+def test_only_a_doubtful_code_page_gets_a_warning(name, encoding, warnings):
+    spec = load_text(CLEAN.replace("Café", name).encode(encoding), name="a")
+    assert len(spec.warnings) == warnings
+
+
 def test_json_escapes_outside_the_basic_plane():
     assert load_text(json.dumps(DOCUMENT | {"name": "😀"}), name="a").name == "😀"
 

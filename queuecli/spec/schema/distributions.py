@@ -14,7 +14,7 @@ from queuecli.spec.matrices import (
     stochastic,
 )
 from queuecli.spec.place import Place
-from queuecli.spec.problems import Problem, counted, printable
+from queuecli.spec.problems import Problem, printable
 from queuecli.spec.schema.base import (
     BY_TYPE,
     IN_A_FORM,
@@ -179,8 +179,8 @@ class EmpiricalSchema(DistributionSchema):
         except Problem as problem:
             file = printable(str(at.build.folder.path / self.file))
             (at / "file").refuse(located(problem.cause, file, problem.line, ""))
-        if column.empty_cells:
-            (at / "file").warn(f"left out {counted(column.empty_cells, 'row')} with an empty cell")
+        for warning in column.warnings:
+            (at / "file").warn(warning)
         values, counts = np.unique(values, return_counts=True)
         return Discrete(values, counts / counts.sum())
 
