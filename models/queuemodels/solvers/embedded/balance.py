@@ -90,10 +90,13 @@ class Balance:
         each_service = _ROUNDING * (4 + ticks) + max(each.defect for each in cycle.stages.values())
         if isinstance(chain, UnboundedChain):
             each_service += chain.passage.error + chain.passage.residual + chain.defect
+        # A missed flow is an error in the time not spent serving, which may be a small share.
+        free = math.fsum(t.sum() for state, t in self.by_state.items() if state != "busy")
+        magnified = self.duration / max(free, self.duration / self.sensitivity)
         return (
             each_service * (self.sensitivity + levels)
             + _ROUNDING * (1 + all_ticks) * self.queue.policy.start_at
-            + 4 * self.sensitivity * max(self.identities.values(), default=0.0)
+            + 4 * magnified * max(self.identities.values(), default=0.0)
             + self.neglected
         )
 

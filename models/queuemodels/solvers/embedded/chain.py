@@ -160,11 +160,12 @@ class UnboundedChain(Chain):
         cycle, cut = self.cycle, self.cycle.clock.cut
         if cut is None:
             return 0.0
-        power = np.linalg.matrix_power(self.passage.matrix, cut // 4)
-        power /= power.sum(axis=1, keepdims=True)
-        memory = float(abs(power - self._limit).sum(axis=1).max())
-        jumps = [cycle.restart, *(stage.ending for stage in cycle.services)]
-        return memory * min(1.0, cut * max(float(each.tail_mass.sum(1).max()) for each in jumps))
+        powers = np.array([np.linalg.matrix_power(self.passage.matrix, n) for n in (cut, cut // 4)])
+        powers /= powers.sum(axis=2, keepdims=True)
+        whole, quarter = abs(powers - self._limit).sum(axis=2).max(axis=1)
+        # The moments depend on the whole way down; the pmf's end, on its first quarter.
+        # A wrong phase then lasts for as long as the memory does, which is a part of the cut.
+        return float(whole * cut / 8 + quarter / cut**2) * cycle.past_the_cut
 
     def _fold(self, series: Series) -> Series:
         """Σ series[n + k] Gᵏ for each n: a jump, and the passage back down to n.

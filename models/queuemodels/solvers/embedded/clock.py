@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from queuemodels.arrays import Array
+from queuemodels.arrays import EPSILON, Array
 from queuemodels.arrivals import Arrivals
 from queuemodels.distributions import Distribution
 from queuemodels.errors import LimitError
@@ -20,7 +20,13 @@ from queuemodels.numerics.convolution import convolve, padded, require_entries
 from queuemodels.numerics.jets import jet_scaled
 from queuemodels.numerics.poisson import spread
 from queuemodels.numerics.series import Series, identity, significant_length
-from queuemodels.solvers.embedded.long_times import MAX_TICKS, growth_powers, ticks_to_forget
+from queuemodels.solvers.embedded.long_times import (
+    MAX_TICKS,
+    MOST_REMEMBERED,
+    growth_powers,
+    ticks_to_forget,
+    too_slow_to_forget,
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,10 @@ class Clock:
             coefficients[possible] += sizes[possible, None, None] * matrix
         self.coefficients = coefficients
         self.tick = Series.of(coefficients, self.cut)
+
+    @property
+    def arrivals_per_tick(self) -> float:
+        return self.arrivals.rate / self.rate
 
     @property
     def waiting(self) -> Stage:
@@ -115,23 +125,31 @@ class Clock:
         """Past `count` ticks all the mass lies beyond the cut, and F acts as its Perron root."""
         if not times:
             return {}
-        count, memory = self._forgetting
+        count, remembered = self._forgetting
+        memory = 100 * remembered  # The Perron root's derivatives magnify it.
         excesses = [time.poisson_excess(self.rate, count) for time in times]
+        shares = [self._share_past(count, *pair) for pair in zip(times, excesses, strict=True)]
+        if memory * max(shares) > MOST_REMEMBERED:
+            raise too_slow_to_forget()
         weights = [time.poisson_weights(self.rate, count) for time in times]
         rows = [_with_survival(w, excess[0]) for w, excess in zip(weights, excesses, strict=True)]
         sums, last = self._power_sums(np.concatenate(rows))
         growth = growth_powers(self.tick.jet, self.arrivals.phase_shares)
         empty = last.head[:0]
         stages = {}
-        for i, (time, excess) in enumerate(zip(times, excesses, strict=True)):
+        for i, (time, excess, share) in enumerate(zip(times, excesses, shares, strict=True)):
             ending, spent = (
                 sums[2 * i + j] + Series(empty, self.cut, 0, jet_scaled(part @ growth, last.jet))
                 for j, part in enumerate((excess[:-1], excess[1:]))
             )
-            order = 2 if math.isfinite(time.moment(2)) else 1
-            share = time_share(excess, count, order) / (self.rate**order * time.moment(order))
-            stages[time] = self._stage(ending, spent, memory * min(share, 1.0))
+            stages[time] = self._stage(ending, spent, share * (memory + EPSILON * count**0.5))
         return stages
+
+    def _share_past(self, count: int, time: Distribution, excess: Array) -> float:
+        """About the share of E[K²], or where that is infinite of E[K], that has K ≥ count."""
+        order = 2 if math.isfinite(time.moment(2)) else 1
+        part = float(2 * count**order * excess[0] + 4 * excess[order])
+        return min(part / (self.rate**order * time.moment(order)), 1.0)
 
     def _stage(self, ending: Series, ticks: Series, defect: float = 0.0) -> Stage:
         scale = float(ticks.total.sum(axis=1).max())
@@ -146,11 +164,12 @@ class Clock:
         count, size = weights.shape[1], self.arrivals.phases
         cheap_strides = size * len(self.coefficients) <= 16 or count > 400
         stride = math.isqrt(count) + 1 if cheap_strides and count > 8 else 1
-        left = np.cumsum(weights.max(axis=0)[::-1])[::-1] / min(weights.sum(axis=1).min(), 1.0)
-        floor = self.negligible * 1e-4
+        left = np.cumsum(weights.max(axis=0)[::-1])[::-1]
+        floor, lightest = self.negligible * 1e-4, min(float(weights[1].sum()) or 1.0, 1.0)
         powers = [identity(size, self.cut)]
         for _ in range(stride):
             powers.append(self._advanced(powers[-1]).windowed(floor))
+        powers[-1] = _stochastic(powers[-1])
         heads, tails = _stacked(powers[:stride])
         total = np.zeros((1, size, len(weights) * size))
         tail = Series(total[:0], self.cut)
@@ -158,7 +177,7 @@ class Clock:
         for first in range(0, count, stride):
             if self.cut is None:
                 # What is left of the weights tells how little of this power can matter.
-                power = power.windowed(floor / min(max(left[first], floor), 1.0))
+                power = power.windowed(floor / min(max(left[first] / lightest, 1e4 * floor), 1.0))
             chunk = weights[:, first : first + stride]
             term = power @ Series(_mixed(chunk, heads), self.cut, 0, _mixed_tails(chunk, tails))
             end = max(end, term.end)
@@ -168,7 +187,8 @@ class Clock:
             if term.tail is not None:
                 tail += Series(total[:0], self.cut, 0, term.tail)
             step = chunk.shape[1]
-            power = (self._advanced(power) if step == 1 else power @ powers[step]).windowed(floor)
+            power = self._advanced(power) if step == 1 else _stochastic(power @ powers[step])
+            power = power.windowed(floor)
         sums = Series(total[:end], self.cut, 0, tail.tail)
         return [_columns(sums, w * size, (w + 1) * size) for w in range(len(weights))], power
 
@@ -187,9 +207,10 @@ class Clock:
         return series.product(self.tick, product.reshape(-1, *head.shape[1:]))
 
 
-def time_share(excess: Array, count: int, order: int) -> float:
-    """About E[K^order; K ≥ count]."""
-    return float(2 * count**order * excess[0] + 4 * excess[order])
+def _stochastic(power: Series) -> Series:
+    """Rounding in the row sums would compound over many strides."""
+    sums = np.maximum(power.total.sum(axis=1, keepdims=True), 0.5)
+    return power.mapped(lambda stack: stack / sums)
 
 
 def _uniformized(arrivals: Arrivals, *, aperiodic: bool) -> tuple[float, Array]:

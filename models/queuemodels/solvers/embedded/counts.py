@@ -22,7 +22,6 @@ from queuemodels.solvers.embedded.cycle import idle_times
 from queuemodels.solvers.embedded.resolution import chain_at, longest_cut
 
 CountName = Literal["in_system", "in_queue", "at_departures", "at_arrivals"]
-HEAVY_TAIL_CUT = 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +75,11 @@ class Recipe:
 class Counts:
     def __init__(self, balance: Balance, analysis: Analysis) -> None:
         self.balance, self.queue, self.analysis = balance, balance.queue, analysis
+        # A tail that is too light to show in the pmf is left out of it, and counts as error.
+        unseen = balance.cycle.past_the_cut * balance.sensitivity
+        self._cut = balance.cycle.clock.cut if unseen > pmf_target(analysis) / 100 else None
+        light = self._cut is None and self.queue.capacity is None
+        self.pmf_error = balance.relative_error + (4 * unseen if light else 0.0)
         self._recipes: dict[CountName, Recipe] = {}
         self._levels: dict[int, tuple[Balance, list[Array]]] = {}
 
@@ -104,12 +108,14 @@ class Counts:
         return sum(all(math.isfinite(moment(k + 1)) for moment in moments) for k in (1, 2, 3))
 
     def pmf(self, name: CountName) -> Pmf:
-        error, capacity = self.balance.relative_error, self.queue.capacity
+        error, capacity = self.pmf_error, self.queue.capacity
         if capacity is not None:
             return Pmf(self._recipe(name).within_capacity(capacity), 0.0, error)
         target, previous = pmf_target(self.analysis), 1.0
         for length in self._lengths():
             balance, waiting = self._waiting(length)
+            if max(stage.defect for stage in balance.cycle.stages.values()) > error:
+                break
             recipe = self._recipe(name) if balance is self.balance else Recipe.of(name, balance)
             pmf = Pmf.ending_at(recipe.probabilities(waiting, length), target, error)
             if pmf.beyond < max(target, error) or self._is_heavy(pmf, previous):
@@ -120,14 +126,14 @@ class Counts:
     def _is_heavy(self, pmf: Pmf, previous: float) -> bool:
         """Whether the tail falls so slowly that a longer pmf is not worth its cost."""
         return (
-            self.balance.cycle.clock.cut is not None
-            and 2 * len(pmf.probabilities) > HEAVY_TAIL_CUT / self.balance.cycle.size
+            self._cut is not None
+            and 16 * len(pmf.probabilities) > longest_cut(self.balance.chain)
             and previous / 1000 < pmf.beyond < 1 - max(self.analysis.quantiles, default=0.0)
         )
 
     def _lengths(self) -> Iterator[int]:
         """Ever longer pmfs to try. A cut's last quarter is not reported: see `UnboundedChain`."""
-        chain, cut = self.balance.chain, self.balance.cycle.clock.cut
+        chain, cut = self.balance.chain, self._cut
         if cut is not None:
             yield cut * 3 // 4
             while (cut := 4 * cut) <= longest_cut(chain):
@@ -138,6 +144,8 @@ class Counts:
         mean, second, third = raw_moments(jet / jet[0])
         # Were the count a constant plus an exponential, this would be the exponential's mean.
         decay = max(third - 3 * mean * second + 2 * mean**3, 0.0) / max(2 * (second - mean**2), 0.1)
+        if self._finite_moments < 3:
+            mean, decay = 0.0, 1.0
         length = int(mean + (3 - math.log(pmf_target(self.analysis))) * decay) + 24
         while length < limit:
             yield length
@@ -147,7 +155,7 @@ class Counts:
     def _waiting(self, length: int) -> tuple[Balance, list[Array]]:
         if length not in self._levels:
             balance, clock = self.balance, self.balance.cycle.clock
-            if clock.cut is not None and length > clock.cut:
+            if self._cut is not None and length > self._cut:
                 longer = Resolution(clock.negligible, -(-length * 4 // 3))
                 balance = Balance(chain_at(self.queue, longer))
             self._levels[length] = balance, balance.chain.coefficients(length)

@@ -85,6 +85,13 @@ class Cycle:
         column = np.ones((self.types, 1))
         self.idling = {state: _by_type(column, time) for state, time in idling.items()}
 
+    @property
+    def past_the_cut(self) -> float:
+        """About how many of a stage's arrivals come in runs that reach the cut; at most 1."""
+        jumps = [self.restart, *(stage.ending for stage in self.services)]
+        tails = [each.tail[1].sum(axis=1).max() for each in jumps if each.tail is not None]
+        return min(1.0, float(max(tails, default=0.0)))
+
     def _counted(self, arrivals: Distribution) -> Stage:
         """A service with no clock."""
         clock = self.clock

@@ -5,10 +5,20 @@ import math
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.errors import LimitError
 from queuemodels.numerics.jets import ORDERS, jet_scaled
 
 MAX_TICKS = 2**22
-_MAX_LONG_TICKS = 2**21
+_MAX_LONG_TICKS = 2**20
+MOST_REMEMBERED = 1e-7
+"""Past this, the error of taking the phase as forgotten can no longer be told."""
+
+
+def too_slow_to_forget() -> LimitError:
+    return LimitError(
+        "a time has so long a tail, and the arrival phases or service types change so slowly, "
+        "that the phase after the longest times cannot be found within the limit on the work"
+    )
 
 
 def ticks_to_forget(tick: Array, shares: Array, cut: int, negligible: float) -> tuple[int, float]:

@@ -16,6 +16,7 @@ from queuemodels.solvers.embedded.counts import CountName, Counts
 from queuemodels.solvers.embedded.periods import mean_busy_period, mean_idle_period
 
 _SERVER_STATES = ("busy", "idle", "setup", "standby", "vacation")
+_ONLY_MEANS = absent("the `embedded` solver gives only the means of times")
 
 
 def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
@@ -24,7 +25,7 @@ def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
     @cache
     def counted(name: CountName) -> Branch:
         moments, pmf = partial(counts.moments, name), partial(counts.pmf, name)
-        return count(moments, pmf, analysis.quantiles, distribution_error=balance.relative_error)
+        return count(moments, pmf, analysis.quantiles, distribution_error=counts.pmf_error)
 
     per_service = {
         "at_departures": partial(counted, "at_departures"),
@@ -34,9 +35,8 @@ def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
         return {"load": offered_entries(queue)["load"]} | per_service
 
     def by_little(name: CountName) -> Branch:
-        return mean_only(
-            counted(name)["mean"].scaled(1 / balance.throughput, balance.relative_error)
-        )
+        mean = counted(name)["mean"].scaled(1 / balance.throughput, balance.relative_error)
+        return mean_only(mean, variance=_ONLY_MEANS, quantiles=_ONLY_MEANS, cdf=_ONLY_MEANS)
 
     server = {state: _share(balance, state) for state in _SERVER_STATES}
     nothing = Estimate(0.0, 0.0)
@@ -44,6 +44,7 @@ def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
     entries: dict[str, Any] = offered_entries(queue) | {
         "throughput": balance.estimate(balance.throughput),
         "loss_probability": loss,
+        "wait_probability": _ONLY_MEANS,
         "utilization": server["busy"],
         "server": Branch(server),
         "in_system": partial(counted, "in_system"),
@@ -95,7 +96,7 @@ def diagnostics(balance: Balance) -> Branch:
     iterations, residuals, notes = {}, {}, []
     if isinstance(chain, UnboundedChain):
         iterations["G"], residuals["G"] = chain.passage.iterations, chain.passage.residual
-        if cycle.clock.cut is not None:
+        if cycle.past_the_cut > 1e-12:
             notes.append(
                 f"runs of {cycle.clock.cut:,} arrivals or more are carried by their moments, so "
                 "the means and variances include the whole tail"

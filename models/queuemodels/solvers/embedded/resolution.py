@@ -11,11 +11,12 @@ from queuemodels.solvers.embedded.chain import BoundedChain, Chain, UnboundedCha
 from queuemodels.solvers.embedded.clock import Clock, Resolution
 from queuemodels.solvers.embedded.cycle import Cycle, idle_times, regimes_of
 from queuemodels.solvers.embedded.levels import require_levels
-from queuemodels.solvers.embedded.long_times import MAX_TICKS
+from queuemodels.solvers.embedded.long_times import MAX_TICKS, MOST_REMEMBERED, too_slow_to_forget
 
 NEGLIGIBLE = 1e-18
 DEEPEST = 1e-270
 _FIRST_CUT = 1024
+_FIRST_CUT_TICKS = 2**13
 _MOST_BATCHES_UNCUT = 4096
 
 
@@ -31,6 +32,8 @@ def solved_chain(queue: Queue) -> Chain:
             negligible = max(negligible / chain.levels.valley, DEEPEST)
         elif cut and _remembered(chain) > 1e-14 and 4 * cut <= longest_cut(chain):
             cut *= 4
+        elif _remembered(chain) > MOST_REMEMBERED:
+            raise too_slow_to_forget()
         else:
             return chain
         resolution = Resolution(negligible, cut)
@@ -42,8 +45,8 @@ def chain_at(queue: Queue, resolution: Resolution) -> Chain:
 
 
 def longest_cut(chain: Chain) -> int:
-    """The work grows with the cut and with the cube of the phases."""
-    return int(2**18 / chain.cycle.size**1.5)
+    """The work grows with the cut, with the ticks that it takes, and with the phases."""
+    return int(2**17 * min(1, 4 * chain.cycle.clock.arrivals_per_tick) / chain.cycle.size**1.5)
 
 
 def _remembered(chain: Chain) -> float:
@@ -72,7 +75,8 @@ def first_resolution(queue: Queue, boundary: int) -> Resolution:
     batches = ticks * float(queue.arrivals.event_total.sum(axis=1).max()) / clock.rate
     if batches <= _MOST_BATCHES_UNCUT and ticks <= MAX_TICKS:
         return Resolution(negligible, None)
-    return Resolution(negligible, max(_FIRST_CUT, 4 * boundary))
+    affordable = int(_FIRST_CUT_TICKS * clock.arrivals_per_tick)
+    return Resolution(negligible, max(min(affordable, _FIRST_CUT), 64, 4 * boundary))
 
 
 def _shared_period(queue: Queue) -> int:
