@@ -141,7 +141,7 @@ def _spec(source: _Source, overrides: Overrides | None, before: Spec | None = No
 
 def _keeps_expectations(old: dict[str, Any], new: dict[str, Any]) -> bool:
     entries = old.get("expect") or []
-    return entries is new.get("expect") and all(map(is_constant, entries))
+    return all(map(is_constant, entries)) and entries is new.get("expect")
 
 
 def _validated(tree: dict[str, Any]) -> SpecSchema:
