@@ -9,6 +9,7 @@ import numpy as np
 
 from queuemodels.arrays import Array
 from queuemodels.distributions.base import PhaseForm, Quadrature, support_length
+from queuemodels.numerics.exponentials import AtomSum, mean_decay
 from queuemodels.numerics.poisson import poisson_pmf, spread
 
 
@@ -28,6 +29,18 @@ class Atomic(Quadrature):
     def nodes(self, rate: float, until: float) -> tuple[Array, Array]:
         values, probabilities = self.support
         return values[values <= until], probabilities[values <= until]
+
+    @property
+    def breaks(self) -> Array:
+        values = self.support[0]
+        return values[values > 0]
+
+    @cached_property
+    def _atom_sum(self) -> AtomSum:
+        return AtomSum(*self.support)
+
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        return self._atom_sum(s, tail=tail)
 
 
 class Bounded(Atomic):
@@ -102,6 +115,11 @@ class Geometric(Unbounded):
             for k in range(max(order, 1))
         ]
         return math.fsum(c * (1 - self.p) ** k for k, c in enumerate(eulerian)) / self.p**order
+
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        decay = np.exp(-s)
+        numerator = mean_decay(s) if tail else self.p * decay
+        return np.asarray(numerator / (self.p * decay - np.expm1(-s)))
 
     def horizon(self, negligible: float) -> float:
         return 1.0 if self.p == 1 else math.ceil(math.log(negligible) / math.log1p(-self.p))

@@ -38,6 +38,29 @@ class Distribution(ABC):
     def mean(self) -> float:
         return self.moment(1)
 
+    def transform(self, s: Array | complex) -> Array:
+        """E e^(−sX), for complex s of any shape with Re s ≥ 0."""
+        return self._at(s, 1.0, tail=False)
+
+    def tail_transform(self, s: Array | complex) -> Array:
+        """(1 − E e^(−sX)) / s, the transform of P(X > t), without cancellation."""
+        return self._at(s, self.mean, tail=True)
+
+    def _at(self, s: Array | complex, at_zero: float, *, tail: bool) -> Array:
+        points = np.asarray(s, dtype=complex)
+        values = np.full(points.shape, at_zero, dtype=complex)
+        values[points != 0] = self._laplace(points[points != 0], tail=tail)
+        return values
+
+    @abstractmethod
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        """Either transform, on a flat complex array that does not hold 0."""
+
+    @property
+    def breaks(self) -> Array:
+        """The positive points where the cdf is not smooth, increasing."""
+        return np.zeros(0)
+
     @abstractmethod
     def horizon(self, negligible: float) -> float:
         """A value that is exceeded with a probability of at most `negligible`."""

@@ -2,6 +2,9 @@
 
 Each is integrated in a variable u in which it is smooth. The panels are the density's own, cut
 again wherever they are wider than the Poisson kernel.
+
+A transform is integrated along a ray turned into the complex plane, on which e^(−sx) decays before
+it can oscillate, so that one trapezoidal rule in log x serves every s.
 """
 
 import math
@@ -13,8 +16,12 @@ import numpy as np
 
 from queuemodels.arrays import Array
 from queuemodels.distributions.base import Quadrature
+from queuemodels.numerics.exponentials import log_one_plus, mean_decay, ramp_decay, ray_sum
 
 _LARGEST_LOG = 700.0
+_DEPTH = 40.0
+"""A ray's rule leaves out e^−_DEPTH."""
+_FRACTION_FROM, _FRACTION_TERMS = 3.0, 90
 
 
 @cache
@@ -36,6 +43,32 @@ def _exp(exponent: float) -> float:
 
 def _spaced(low: float, high: float, width: float) -> Array:
     return np.linspace(low, high, max(math.ceil((high - low) / width), 1) + 1)
+
+
+def _ray(low: float, high: float, turn: float) -> tuple[Array, float]:
+    """The nodes, `turn` below the real axis, and step of a rule for a strip of that half-width."""
+    # A step of few bits keeps the nodes exactly equidistant.
+    fraction, exponent = math.frexp(2 * math.pi * turn / _DEPTH)
+    step = math.ldexp(math.floor(64 * fraction), exponent - 6)
+    return step * np.arange(math.floor(low / step), math.ceil(high / step)) - 1j * turn, step
+
+
+def _exponential_integral(order: float, z: Array) -> Array:
+    """∫ e^(−zx) x^−order dx over x > 1, by its continued fraction, for |z| ≥ _FRACTION_FROM."""
+    rest = np.zeros_like(z)
+    for k in range(_FRACTION_TERMS, 0, -1):
+        rest = k * (order + k - 1) / (z + (order + 2 * k) - rest)
+    return np.asarray(np.exp(-z) / (z + order - rest))
+
+
+def _exponential_integral_on_ray(order: float, z: Array) -> Array:
+    """The same for any z but 0, in the variable log(x − 1)."""
+    damped = math.log(2 * _DEPTH) - math.log(abs(z).min(initial=1.0))
+    decayed = 1 + _DEPTH / (order - 1) if order > 1 else math.inf
+    logs, step = _ray(-_DEPTH - math.log1p(order), min(damped, decayed), math.pi / 4)
+    excess = np.exp(logs)
+    weights = step * excess * np.exp(-order * log_one_plus(excess))
+    return np.asarray(np.exp(-z) * ray_sum(z, excess, weights, tail=False))
 
 
 class Density(Quadrature):
@@ -78,6 +111,17 @@ class Uniform(Density):
     def horizon(self, negligible: float) -> float:
         return self.high
 
+    @property
+    def breaks(self) -> Array:
+        return np.array([end for end in (self.low, self.high) if end > 0], dtype=float)
+
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        width, delay = self.high - self.low, np.exp(-s * self.low)
+        if not tail:
+            return np.asarray(delay * mean_decay(s * width))
+        before = self.low * mean_decay(s * self.low)
+        return np.asarray(before + delay * width * ramp_decay(s * width))
+
     def _variable(self, times: Array) -> Array:
         return (times - self.low) / (self.high - self.low)
 
@@ -105,6 +149,11 @@ class Lognormal(Density):
 
     def horizon(self, negligible: float) -> float:
         return _exp(self.mu + self.sigma * math.sqrt(-2 * math.log(negligible)))
+
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        # The density grows by e^(turn² / 2) off the axis, which limits a narrow one's turn.
+        scores, step = _ray(-9.0, 9.0 + self.sigma, min(1.0, math.pi / 4 / self.sigma))
+        return ray_sum(s, self._time(scores), step * self._density(scores), tail=tail)
 
     def _variable(self, times: Array) -> Array:
         return np.asarray((np.log(times) - self.mu) / self.sigma)
@@ -138,6 +187,11 @@ class Weibull(Density):
     def horizon(self, negligible: float) -> float:
         return _exp(math.log(self.scale) + math.log(-math.log(negligible)) / self.shape)
 
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        top = math.log(2 * _DEPTH + 4 / self.shape)
+        variable, step = _ray(-_DEPTH, top, math.pi / 4 * min(1.0, self.shape))
+        return ray_sum(s, self._time(variable), step * self._density(variable), tail=tail)
+
     def _variable(self, times: Array) -> Array:
         return np.asarray(self.shape * np.log(times / self.scale))
 
@@ -170,6 +224,20 @@ class Pareto(Density):
 
     def horizon(self, negligible: float) -> float:
         return _exp(math.log(self.minimum) - math.log(negligible) / self.shape)
+
+    @property
+    def breaks(self) -> Array:
+        return np.array([float(self.minimum)])
+
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        z = s * self.minimum
+        far = abs(z) >= _FRACTION_FROM
+        # The tail beyond the minimum, or the whole density, is a power of x.
+        order = self.shape if tail else self.shape + 1
+        integral = np.empty_like(z)
+        integral[far] = _exponential_integral(order, z[far])
+        integral[~far] = _exponential_integral_on_ray(order, z[~far])
+        return self.minimum * (mean_decay(z) + integral) if tail else self.shape * integral
 
     def _variable(self, times: Array) -> Array:
         return np.asarray(np.log(times / self.minimum))

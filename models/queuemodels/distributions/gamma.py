@@ -7,6 +7,7 @@ import numpy as np
 
 from queuemodels.arrays import Array
 from queuemodels.distributions.base import EXCESS_ORDERS, Distribution, PhaseForm, excess_over
+from queuemodels.numerics.exponentials import log_one_plus
 from queuemodels.numerics.poisson import log_poisson_pmf
 
 
@@ -17,6 +18,10 @@ class Gamma(Distribution):
 
     def moment(self, order: int) -> float:
         return math.prod((self.shape + k) / self.rate for k in range(order))
+
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        exponent = -self.shape * log_one_plus(s / self.rate)
+        return np.asarray(-np.expm1(exponent) / s if tail else np.exp(exponent))
 
     def horizon(self, negligible: float) -> float:
         depth = -math.log(negligible)

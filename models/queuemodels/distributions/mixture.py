@@ -21,6 +21,13 @@ class Mixture(Distribution):
     def moment(self, order: int) -> float:
         return math.fsum(weight * each.moment(order) for weight, each in self._choices)
 
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        return np.asarray(sum(w * each._laplace(s, tail=tail) for w, each in self._choices))
+
+    @property
+    def breaks(self) -> Array:
+        return np.unique(np.concatenate([each.breaks for _, each in self._choices]))
+
     def horizon(self, negligible: float) -> float:
         return max(each.horizon(negligible) for _, each in self._choices)
 

@@ -9,8 +9,11 @@ import numpy as np
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.distributions.atomic import Unbounded
 from queuemodels.distributions.base import EXCESS_ORDERS, PhaseForm, support_length
+from queuemodels.numerics.exponentials import in_chunks
 from queuemodels.numerics.markov import occupation
 from queuemodels.numerics.poisson import mean_past
+
+_MOST_PHASES_BY_LU = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,45 @@ class PhaseType(Unbounded):
             else:
                 columns.append(power * self._occupation @ columns[-1])
         return float(self.initial @ columns[-1])
+
+    @property
+    def breaks(self) -> Array:
+        return super().breaks if self.slotted else np.zeros(0)
+
+    def _laplace(self, s: Array, *, tail: bool) -> Array:
+        if self.slotted:
+            return super()._laplace(s, tail=tail)
+        size = len(self.initial)
+        column = np.ones(size) if tail else self._exits
+
+        def by_lu(part: Array) -> Array:
+            systems = part[:, None, None] * np.eye(size) - self.matrix
+            return np.asarray(np.linalg.solve(systems, column) @ self.initial)
+
+        def by_schur(part: Array) -> Array:
+            first = self._resolve(part, column[:, None])
+            residual = column[:, None] - part * first + self.matrix @ first
+            return np.asarray(self.initial @ (first + self._resolve(part, residual)))
+
+        if size <= _MOST_PHASES_BY_LU:
+            return in_chunks(by_lu, s, size**2)
+        return in_chunks(by_schur, s, size)
+
+    @cached_property
+    def _schur(self) -> tuple[Array, Array]:
+        from scipy.linalg import schur
+
+        triangle, basis = schur(self.matrix, output="complex")
+        return triangle, basis
+
+    def _resolve(self, s: Array, columns: Array) -> Array:
+        """(sI − matrix)⁻¹ columns, a column for each s. A defective matrix has a Schur form too."""
+        triangle, basis = self._schur
+        solved = basis.conj().T @ columns * np.ones(len(s))
+        for row in reversed(range(len(triangle))):
+            solved[row] += triangle[row, row + 1 :] @ solved[row + 1 :]
+            solved[row] /= s - triangle[row, row]
+        return np.asarray(basis @ solved)
 
     def horizon(self, negligible: float) -> float:
         if self.slotted:
