@@ -31,6 +31,11 @@ class Atomic(Quadrature):
         return values[values <= until], probabilities[values <= until]
 
     @property
+    def at_zero(self) -> float:
+        values, probabilities = self.support
+        return float(probabilities[values == 0].sum())
+
+    @property
     def breaks(self) -> Array:
         values = self.support[0]
         return values[values > 0]

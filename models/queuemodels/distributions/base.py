@@ -57,6 +57,11 @@ class Distribution(ABC):
         """Either transform, on a flat complex array that does not hold 0."""
 
     @property
+    def at_zero(self) -> float:
+        """P(X = 0)."""
+        return 0.0
+
+    @property
     def breaks(self) -> Array:
         """The positive points where the cdf is not smooth, increasing."""
         return np.zeros(0)

@@ -25,6 +25,10 @@ class Mixture(Distribution):
         return np.asarray(sum(w * each._laplace(s, tail=tail) for w, each in self._choices))
 
     @property
+    def at_zero(self) -> float:
+        return math.fsum(weight * each.at_zero for weight, each in self._choices)
+
+    @property
     def breaks(self) -> Array:
         return np.unique(np.concatenate([each.breaks for _, each in self._choices]))
 

@@ -46,6 +46,10 @@ class PhaseType(Unbounded):
         return float(self.initial @ columns[-1])
 
     @property
+    def at_zero(self) -> float:
+        return 0.0
+
+    @property
     def breaks(self) -> Array:
         return super().breaks if self.slotted else np.zeros(0)
 
