@@ -1,0 +1,190 @@
+"""The distributions of times in continuous time, from their transforms E e^(−sT)."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+
+import numpy as np
+
+from queuemodels.arrays import EPSILON, Array
+from queuemodels.errors import UnavailableError
+from queuemodels.numerics.bromwich import Transform
+from queuemodels.numerics.laplace import DEFAULT_BUDGET, RANGE, Inverter
+from queuemodels.numerics.lattice import ROUNDING
+from queuemodels.queue import Analysis
+from queuemodels.results import Branch, Estimate, Estimates, Moments, moment_entries, quantile_name
+
+_COVERED = 0.995
+_DEFAULT_POINTS = 20
+_SECTIONS = 16
+_FARTHEST = 1e100
+"""How far from its typical size, as a ratio, a quantile is looked for."""
+
+
+class Times:
+    """k times whose transforms `transform(s[n]) -> [n, k]` are evaluated together.
+
+    `Inverter` explains the other arguments.
+    """
+
+    def __init__(
+        self,
+        transform: Transform,
+        *,
+        breaks: Iterable[float],
+        noise: float,
+        analysis: Analysis,
+        budget: int = DEFAULT_BUDGET,
+        cycles: Iterable[float] = (),
+    ) -> None:
+        self.analysis, self.noise = analysis, noise + 4 * EPSILON
+        self.inverter = Inverter(
+            lambda s: transform(s) / s[:, None],
+            breaks=breaks,
+            noise=noise,
+            tolerance=analysis.tolerance,
+            budget=budget,
+            cycles=cycles,
+        )
+
+    def branch(
+        self,
+        column: int,
+        moments: Callable[[], Moments],
+        at_zero: float,
+        *,
+        scale: float | None = None,
+    ) -> Branch:
+        """A time. `at_zero` is P(T = 0); `scale` is a typical size, for an infinite mean."""
+        moments = cache(moments)
+        time = _Time(self, column, moments, at_zero, scale)
+        quantiles = {quantile_name(q): partial(time.quantile, q) for q in self.analysis.quantiles}
+        error = {
+            "mean": lambda: moments().raw[0].error,
+            "distribution": lambda: float(np.max(time.cdf.error, initial=self.noise)),
+            "kind": "estimate",
+        }
+        return Branch(
+            moment_entries(moments)
+            | {
+                "quantiles": Branch(quantiles),
+                "cdf": Branch({"at": lambda: time.points, "values": lambda: time.cdf}),
+                "error": Branch(error),
+            }
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Time:
+    times: Times
+    column: int
+    moments: Callable[[], Moments]
+    at_zero: float
+    scale: float | None
+
+    @cached_property
+    def points(self) -> Array:
+        if self.times.analysis.cdf_at is not None:
+            return np.array(self.times.analysis.cdf_at, dtype=float)
+        positive = 1 - self.at_zero
+        if positive <= 100 * self.times.inverter.tolerance:
+            return np.append(0.0, _round_points(self._typical, 8 * self._typical))
+        middle, top = (self._bracket(1 - positive * left, 0.1) for left in (0.5, 1 - _COVERED))
+        points = _round_points(middle[1], top[1] if math.isfinite(top[1]) else top[0])
+        # Nobody asked for these points, so the few that fall on an unresolved kink can go.
+        inverter = self.times.inverter
+        sharp = inverter.at(points, [self.column], effort=0.25)[1][:, 0] <= inverter.tolerance
+        return np.append(0.0, points[sharp] if sharp.mean() > 0.6 else points)
+
+    @cached_property
+    def cdf(self) -> Estimates:
+        points, places = np.unique(self.points, return_inverse=True)
+        values = np.where(points == 0, self.at_zero, 0.0)
+        errors = np.where(points == 0, self.times.noise, 0.0)
+        found = self.times.inverter.at(points[points > 0], [self.column])
+        values[points > 0], errors[points > 0] = (each[:, 0] for each in found)
+        # A cdf rises from 0 to 1, so each value's bounds hold for its neighbours too.
+        lower = np.maximum.accumulate(np.maximum(values - errors, 0.0))
+        upper = np.minimum.accumulate(np.minimum(values + errors, 1.0)[::-1])[::-1]
+        clash = float(np.max(lower - upper, initial=0.0))
+        if clash > self.times.inverter.tolerance:
+            raise UnavailableError(f"the inverted transform misses being a cdf by {clash:.2g}")
+        values = np.maximum.accumulate(np.clip(values, lower, np.maximum(upper, 0.0)))
+        errors = np.maximum(values - lower, upper - values) + 2 * clash + EPSILON
+        return Estimates(values[places], errors[places])
+
+    def quantile(self, level: float) -> Estimate:
+        # An atom that equals the level in theory may fall short of it by rounding.
+        if level <= self.at_zero + min(self.times.noise, 1e-11):
+            return Estimate(0.0, 0.0)
+        low, high = self._bracket(level, ROUNDING)
+        if math.isinf(high):
+            raise UnavailableError("it lies where the cdf is within its error of 1")
+        value = self.times.inverter.breaks.only_one_in(low, high)
+        if value is None:
+            value = (low + high) / 2
+        elif high - low <= 8 * ROUNDING * high:
+            return Estimate(value, 0.0)
+        return Estimate(value, max(value - low, high - value) + ROUNDING * high)
+
+    @cached_property
+    def _typical(self) -> float:
+        mean = self.moments().raw[0].value
+        if 0 < mean < math.inf and self.at_zero < 1:
+            return mean / (1 - self.at_zero)
+        return self.scale or 1.0
+
+    def _bracket(self, level: float, relative: float) -> tuple[float, float]:
+        """Times at which the cdf is surely below the level, and surely not: 0 and ∞ at worst."""
+        low, high = self._rough_bracket(level)
+        while relative * high < (width := high - low) < math.inf:
+            points = np.linspace(low, high, _SECTIONS + 1)[1:-1]
+            if (atom := self.times.inverter.breaks.only_one_in(low, high)) is not None:
+                points = np.append(points, [atom * (1 - 4 * ROUNDING), atom])
+            low, high = self._narrowed(level, points, low, high)
+            if high - low > 0.7 * width or (atom is not None and high - low <= 8 * ROUNDING * high):
+                break
+        return low, high
+
+    def _rough_bracket(self, level: float) -> tuple[float, float]:
+        """One time at a time, since each new range of times costs evaluations."""
+        low, high = self._narrowed(level, np.array([self._typical]), 0.0, math.inf)
+        ratio = 2.0
+        while (low == 0 or math.isinf(high)) and ratio < _FARTHEST:
+            point = self._typical * ratio if math.isinf(high) else self._typical / ratio
+            low, high = self._narrowed(level, np.array([point]), low, high)
+            ratio *= max(2.0, ratio**0.25)
+            if low == 0 and high < math.inf and ratio > 2 and point > self._typical:
+                ratio = 2.0
+        while 0 < low * RANGE**2 < high < math.inf:
+            before = low, high
+            low, high = self._narrowed(level, np.geomspace(low, high, 4)[1:-1], low, high)
+            if (low, high) == before:
+                break
+        return low, high
+
+    def _narrowed(
+        self, level: float, points: Array, low: float, high: float
+    ) -> tuple[float, float]:
+        found = self.times.inverter.at(points, [self.column], versus=level)
+        values, errors = (each[:, 0] for each in found)
+        high = float(points[values - errors >= level].min(initial=high))
+        return float(points[(values + errors < level) & (points < high)].max(initial=low)), high
+
+
+def _round_points(middle: float, top: float) -> Array:
+    """Round times up to `top`: evenly spaced, unless that would step over the middle."""
+    if top <= _DEFAULT_POINTS * middle:
+        step = _round_numbers(top / (1.4 * _DEFAULT_POINTS), top, (1, 2, 2.5, 5))[0]
+        return np.array([float(f"{k * step:.6g}") for k in range(1, math.ceil(top / step) + 1)])
+    ladder = _round_numbers(middle / 10, 2.5 * top, (1, 2, 5))
+    if len(ladder) > 1.5 * _DEFAULT_POINTS:
+        ladder = _round_numbers(middle / 10, 10 * top, (1,))
+    return np.array(ladder[:: -math.ceil(len(ladder) / (1.5 * _DEFAULT_POINTS))][::-1])
+
+
+def _round_numbers(low: float, high: float, digits: tuple[float, ...]) -> list[float]:
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    numbers = (float(f"{digit}e{power}") for power in powers for digit in digits)
+    return [number for number in numbers if low <= number <= high]
