@@ -28,6 +28,7 @@ from queuemodels.solvers.recursion.virtual_wait import VirtualWait
 
 _NOTHING = Estimate(0.0, 0.0)
 _NOT_GIVEN = absent("the `recursion` solver gives only means and the distribution of `in_system`")
+_BEYOND_THE_MEAN = ("variance", "moments", "quantiles", "cdf")
 _OTHER_MEASURES = (
     "wait_probability",
     "in_queue",
@@ -113,7 +114,7 @@ class Measures:
             if not rate:
                 return absent("no customer of the class arrives")
             mean = count.scaled(1 / rate, self.work.rounding)
-            return mean_only(mean, variance=_NOT_GIVEN, quantiles=_NOT_GIVEN, cdf=_NOT_GIVEN)
+            return mean_only(mean, **dict.fromkeys(_BEYOND_THE_MEAN, _NOT_GIVEN))
 
         return {
             "in_system": self._count(streams),

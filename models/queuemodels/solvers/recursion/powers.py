@@ -137,7 +137,7 @@ def total_powers(truncation: Truncation, tick: Tick, most: int | None) -> Iterat
 
 def joint_powers(tick: Tick, dimensions: int, totals: Sequence[int], side: int) -> Iterator[Array]:
     """Fₘ for counts under `side` that sum to at most totals[m], the paper's n_F."""
-    power = np.eye(len(tick.quiet)).reshape(tick.quiet.shape + (1,) * dimensions)
+    power: Array = np.eye(len(tick.quiet)).reshape(tick.quiet.shape + (1,) * dimensions)
     levels = count_sums(min(max(totals) + 1, side), dimensions)
     yield power
     for total in totals[1:]:
