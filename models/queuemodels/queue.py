@@ -111,6 +111,14 @@ class Queue:
     def has_clock(self) -> bool:
         return not isinstance(self.service, PerService)
 
+    def service_time(self, class_name: str | None) -> Distribution:
+        """For plain service, or service by class."""
+        service = self.service
+        if isinstance(service, ByClass):
+            return service.times[class_name or ""]
+        assert isinstance(service, Distribution)
+        return service
+
     def mean_service(self, class_name: str | None) -> float:
         """The mean service of a class; where it depends on the queue, that of a long queue."""
         service = self.service

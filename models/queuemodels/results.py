@@ -1,7 +1,7 @@
 """What a backend returns: a tree of measures, each computed when it is first asked for."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
@@ -125,7 +125,8 @@ class Pmf:
         unseen = missing if missing > error else min(missing, target / 2)
         beyond = np.cumsum(np.append(unseen, probabilities[:0:-1]))[::-1]
         last = min(int(np.count_nonzero(beyond >= target)), len(beyond) - 1)
-        return cls(probabilities[: last + 1], float(beyond[last]), error)
+        # An FFT leaves rounding of either sign where a probability is all but 0.
+        return cls(np.maximum(probabilities[: last + 1], 0.0), max(float(beyond[last]), 0.0), error)
 
     def quantile(self, level: float) -> Estimate:
         # A cumulative sum that equals the level in theory may fall short of it by rounding.
@@ -146,6 +147,16 @@ class Pmf:
 def pmf_target(analysis: Analysis) -> float:
     """A pmf runs until less than this lies beyond it, and so holds every quantile asked for."""
     return min(analysis.tolerance, (1 - max(analysis.quantiles, default=0.0)) / 2)
+
+
+def likely_length(raw_moments: Iterable[float], target: float) -> int:
+    """A first guess at how long a pmf must be, were the count a constant plus an exponential."""
+    finite = [float(moment) for moment in raw_moments if math.isfinite(moment)]
+    if len(finite) < 3:
+        return 1024
+    mean, second, third = finite
+    decay = max(third - 3 * mean * second + 2 * mean**3, 0.0) / max(2 * (second - mean**2), 0.1)
+    return int(min(mean + (3 - math.log(target)) * decay + 24, MAX_PMF_LENGTH))
 
 
 def quantile_name(level: float) -> str:
@@ -173,21 +184,27 @@ def count(
     *,
     kind: ErrorKind = "estimate",
     distribution_error: float | None = None,
+    mean: Callable[[], Estimate] | None = None,
 ) -> Branch:
-    """A count. `distribution_error` is for a backend that knows it before it computes the pmf."""
-    moments, pmf = cache(moments), cache(pmf)
+    """A count. `distribution_error` and `mean` are for a backend that has them at less cost."""
+    pmf, others = cache(pmf), cache(moments)
+    first = cache(mean or (lambda: others().raw[0]))
+
+    def all_moments() -> Moments:
+        return Moments((first(), *others().raw[1:]), others().variance)
 
     def quantile(level: float) -> Estimate:
         return pmf().quantile(level)
 
     error = {
-        "mean": lambda: moments().raw[0].error,
+        "mean": lambda: first().error,
         "distribution": (lambda: pmf().error) if distribution_error is None else distribution_error,
         "kind": kind,
     }
     return Branch(
-        moment_entries(moments)
+        moment_entries(all_moments)
         | {
+            "mean": first,
             "quantiles": Branch({quantile_name(q): partial(quantile, q) for q in quantiles}),
             "pmf": lambda: Estimates(pmf().probabilities, pmf().error),
             "beyond": lambda: Estimate(pmf().beyond, pmf().error),

@@ -5,13 +5,16 @@ G ← (I − Σ Aₖ₊₁ Gᵏ)⁻¹ A₀, and subtracts nothing. Where sweeps 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.errors import UnsolvableError
 from queuemodels.numerics.convolution import padded
-from queuemodels.numerics.markov import occupation
+from queuemodels.numerics.jets import ORDERS, binomials, jet_shifted
+from queuemodels.numerics.markov import limit_matrix, occupation
+from queuemodels.numerics.series import Series
 
 _SWEEPS = 120
 _NEWTON_STEPS = 100
@@ -27,6 +30,38 @@ class FirstPassage:
     """The largest row sum of |Σ Aₖ Gᵏ − G|."""
     error: float
     """The relative change of an entry in the last sweep, with an allowance for those to come."""
+
+    @cached_property
+    def limit(self) -> Array:
+        return limit_matrix(self.matrix)
+
+    def folded(self, series: Series) -> Series:
+        """Σ series[n + k] Gᵏ for each n: a jump, and the passage back down to n.
+
+        The tail H(z) of the result solves H(z)(zI − G) = z T(z) − z^cut T(G) G, where T is the
+        given tail. So far out, G's powers have reached their limit Π, and T(G) G is T(1) Π.
+        """
+        cut = series.cut
+        if series.tail is None or cut is None:
+            return Series(fold(series.dense(), self.matrix), cut)
+        landing = series.tail[0] @ self.limit
+        head = fold(np.concatenate([series.dense(cut), landing[None]]), self.matrix)[:cut]
+        known = jet_shifted(series.tail, 1) - binomials(float(cut))[:, None, None] * landing
+        deviation = np.linalg.inv(np.eye(len(self.matrix)) - self.matrix + self.limit)
+        tail = np.zeros_like(known)
+        for order in range(ORDERS - 1):
+            lower = tail[order - 1] if order else 0.0
+            tail[order] = (known[order] - lower + known[order + 1] @ self.limit) @ deviation
+        return Series(head, cut, 0, tail)
+
+    def memory(self, cut: int) -> float:
+        """The relative error of `folded`, for each unit of the tail's first moment."""
+        powers = np.array([np.linalg.matrix_power(self.matrix, n) for n in (cut, cut // 4)])
+        powers /= powers.sum(axis=2, keepdims=True)
+        whole, quarter = abs(powers - self.limit).sum(axis=2).max(axis=1)
+        # The moments depend on the whole way down, and a wrong phase lasts for a part of it. The
+        # coefficients up to three quarters of the cut depend on its first quarter.
+        return float(whole * cut / 8 + quarter / cut**2)
 
 
 def evaluate(coefficients: Array, matrix: Array) -> Array:

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from queuemodels.arrays import Array
-from queuemodels.numerics.convolution import convolve
-from queuemodels.numerics.jets import jet_of, jet_product
+from queuemodels.numerics.convolution import convolve, renewal_sequence
+from queuemodels.numerics.jets import ORDERS, jet_of, jet_product, jet_shifted
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,15 @@ class Series:
         table[last] = self.since(last).total
         return table
 
+    def whole(self) -> Array:
+        """Every coefficient, with the tail's mass as the one at the cut."""
+        return self.dense() if self.tail is None or self.cut is None else self.lumped(self.cut)
+
+    def lowered(self) -> "Series":
+        """The series over z."""
+        tail = None if self.tail is None else jet_shifted(self.tail, -1)
+        return Series(self.head, self.cut, self.start - 1, tail)
+
     def since(self, power: int) -> "Series":
         """The terms from a power on."""
         dropped = max(power - self.start, 0)
@@ -110,6 +119,32 @@ class Series:
         if other.tail is not None:
             tail = _sum(tail, jet_product(self.head_jet, other.tail))
         return Series.of(heads, self.cut, self.start + other.start, tail)
+
+
+@dataclass(frozen=True, eq=False)
+class Renewal:
+    """x(z) = source(z) + x(z) feedback(z), where feedback(0) is 0: Ramaswami's recursion."""
+
+    source: Series
+    feedback: Series
+
+    @cached_property
+    def visits(self) -> Array:
+        """(I − feedback(1))⁻¹, which grows as a queue nears its limit."""
+        total = self.feedback.total
+        return np.linalg.inv((np.eye(len(total)) - total).T).T
+
+    @cached_property
+    def jet(self) -> Array:
+        jet, feedback = self.source.jet.copy(), self.feedback.jet
+        for order in range(ORDERS):
+            jet[order] += (jet[:order] @ feedback[order:0:-1]).sum(axis=0)
+            jet[order] = jet[order] @ self.visits
+        return jet
+
+    def coefficients(self, length: int) -> Array:
+        source, feedback = self.source.dense(length), self.feedback.dense()
+        return renewal_sequence(source, feedback[:length], length, fast=True)
 
 
 def identity(size: int, cut: int | None) -> Series:

@@ -15,18 +15,16 @@ import numpy as np
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.arrivals import Arrivals
 from queuemodels.distributions import Distribution
-from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import convolve, padded, require_entries
 from queuemodels.numerics.jets import jet_scaled
-from queuemodels.numerics.poisson import spread
 from queuemodels.numerics.series import Series, identity, significant_length
 from queuemodels.solvers.embedded.long_times import (
-    MAX_TICKS,
     MOST_REMEMBERED,
     growth_powers,
     ticks_to_forget,
     too_slow_to_forget,
 )
+from queuemodels.ticks import tick_weights, ticks_needed, uniformized
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class Clock:
     def __init__(self, arrivals: Arrivals, resolution: Resolution) -> None:
         self.arrivals = arrivals
         self.negligible, self.cut = resolution.negligible, resolution.cut
-        self.rate, self.quiet = _uniformized(arrivals, aperiodic=self.cut is not None)
+        self.rate, self.quiet = uniformized(arrivals, aperiodic=self.cut is not None)
         self.batches = [
             (event.matrix / self.rate, event.size_probabilities(self.negligible * 1e-4))
             for event in arrivals.events
@@ -76,9 +74,7 @@ class Clock:
 
     def ticks_needed(self, time: Distribution) -> float:
         """A number of ticks that the time all but never exceeds."""
-        depth = max(self.negligible * 1e-10, 1e-300)
-        mean = self.rate * time.horizon(depth)
-        return mean + 1 if self.arrivals.slotted else mean + spread(mean, -math.log(depth)) + 1
+        return ticks_needed(time, self.rate, self.negligible)
 
     def stages(self, times: Sequence[Distribution]) -> dict[Distribution, Stage]:
         """The stage of each time. They share the powers of F."""
@@ -101,15 +97,9 @@ class Clock:
 
     def tick_weights(self, time: Distribution) -> Array:
         """P(K = k), as far as it matters."""
-        if self.arrivals.slotted:
-            weights = time.pmf(max(self.negligible * 1e-4, 1e-300))
-        elif (needed := self.ticks_needed(time)) <= MAX_TICKS:
-            weights = time.poisson_weights(self.rate, int(needed))
-        else:
-            raise LimitError(
-                f"the arrival process may change {needed:.3g} times during one service, setup or "
-                f"vacation; the limit is {MAX_TICKS:,}"
-            )
+        if not self.arrivals.slotted:
+            return tick_weights(time, self.rate, self.negligible)
+        weights = time.pmf(max(self.negligible * 1e-4, 1e-300))
         return weights[: significant_length(weights, self.negligible)]
 
     def _short_stages(self, times: list[Distribution]) -> dict[Distribution, Stage]:
@@ -211,16 +201,6 @@ def _stochastic(power: Series) -> Series:
     """Rounding in the row sums would compound over many strides."""
     sums = np.maximum(power.total.sum(axis=1, keepdims=True), 0.5)
     return power.mapped(lambda stack: stack / sums)
-
-
-def _uniformized(arrivals: Arrivals, *, aperiodic: bool) -> tuple[float, Array]:
-    """θ, and the part of a tick that brings no arrival."""
-    if arrivals.slotted:
-        return 1.0, arrivals.d0
-    moves = arrivals.d0 - np.diag(arrivals.d0.diagonal())
-    leaving = moves.sum(axis=1) + arrivals.event_total.sum(axis=1)
-    rate = float(leaving.max()) * (1.125 if aperiodic and arrivals.phases > 1 else 1.0)
-    return rate, (moves + np.diag(rate - leaving)) / rate
 
 
 def _with_survival(weights: Array, beyond: float) -> Array:

@@ -15,7 +15,7 @@ from queuemodels.numerics.convolution import MAX_ENTRIES, convolve_fast, padded
 from queuemodels.numerics.jets import jet_product, jet_shifted, raw_moments
 from queuemodels.numerics.series import Series
 from queuemodels.queue import Analysis
-from queuemodels.results import MAX_PMF_LENGTH, Estimate, Moments, Pmf, pmf_target
+from queuemodels.results import MAX_PMF_LENGTH, Estimate, Moments, Pmf, likely_length, pmf_target
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.clock import Resolution
 from queuemodels.solvers.embedded.cycle import idle_times
@@ -59,8 +59,7 @@ class Recipe:
         for starts, during in zip(waiting, self.during, strict=True):
             busy = convolve_fast(starts, during.dense(min(during.end, length))).ravel()
             table[self.served :] += padded(busy, length - self.served)
-        # The FFT leaves rounding of either sign where a probability is all but 0.
-        return np.asarray(np.maximum(table, 0.0) / self.jet[0])
+        return np.asarray(table / self.jet[0])
 
     def within_capacity(self, capacity: int) -> Array:
         pairs = zip(self.balance.chain.waiting, self.during, strict=True)
@@ -132,7 +131,7 @@ class Counts:
         )
 
     def _lengths(self) -> Iterator[int]:
-        """Ever longer pmfs to try. A cut's last quarter is not reported: see `UnboundedChain`."""
+        """Ever longer pmfs to try. A cut's last quarter is not reported: see `FirstPassage`."""
         chain, cut = self.balance.chain, self._cut
         if cut is not None:
             yield cut * 3 // 4
@@ -141,12 +140,8 @@ class Counts:
             return
         limit = min(MAX_PMF_LENGTH, MAX_ENTRIES // (8 * chain.cycle.size))
         jet = self._recipe("at_departures").jet
-        mean, second, third = raw_moments(jet / jet[0])
-        # Were the count a constant plus an exponential, this would be the exponential's mean.
-        decay = max(third - 3 * mean * second + 2 * mean**3, 0.0) / max(2 * (second - mean**2), 0.1)
-        if self._finite_moments < 3:
-            mean, decay = 0.0, 1.0
-        length = int(mean + (3 - math.log(pmf_target(self.analysis))) * decay) + 24
+        raw = raw_moments(jet / jet[0])[: self._finite_moments]
+        length = likely_length(raw, pmf_target(self.analysis))
         while length < limit:
             yield length
             length *= 2

@@ -8,7 +8,6 @@ from queuemodels.arrays import Array
 from queuemodels.errors import LimitError
 from queuemodels.numerics.jets import ORDERS, jet_scaled
 
-MAX_TICKS = 2**22
 _MAX_LONG_TICKS = 2**20
 MOST_REMEMBERED = 1e-7
 """Past this, the error of taking the phase as forgotten can no longer be told."""

@@ -11,7 +11,8 @@ from queuemodels.solvers.embedded.chain import BoundedChain, Chain, UnboundedCha
 from queuemodels.solvers.embedded.clock import Clock, Resolution
 from queuemodels.solvers.embedded.cycle import Cycle, idle_times, regimes_of
 from queuemodels.solvers.embedded.levels import require_levels
-from queuemodels.solvers.embedded.long_times import MAX_TICKS, MOST_REMEMBERED, too_slow_to_forget
+from queuemodels.solvers.embedded.long_times import MOST_REMEMBERED, too_slow_to_forget
+from queuemodels.ticks import MAX_TICKS
 
 NEGLIGIBLE = 1e-18
 DEEPEST = 1e-270
