@@ -57,14 +57,14 @@ class _Batches:
         width = len(self.support) if len(self.support) <= _FEW_SIZES else len(self.band)
         return self.moves.size + len(self.targets) * width
 
-    def add(self, power: Array, following: Array) -> None:
+    def add(self, power: Array, following: Array, total: int) -> None:
         moved = np.tensordot(self.moves.T, power[self.sources], 1)
         for target, before in zip(self.targets, moved, strict=True):
             others = [slice(length) for length in before.shape]
             others[self.axis + 1] = slice(None)
-            self._add_convolved(before, following[target][tuple(others)])
+            self._add_convolved(before, following[target][tuple(others)], total)
 
-    def _add_convolved(self, before: Array, after: Array) -> None:
+    def _add_convolved(self, before: Array, after: Array, total: int) -> None:
         # Either of the last two axes is one that a matrix product can sum over in place.
         is_last = self.axis + 2 == before.ndim
         before, after = (each.swapaxes(self.axis + 1, -2) for each in (before, after))
@@ -78,7 +78,11 @@ class _Batches:
             stop, first = min(start + _BLOCK, wanted), start - self.reach
             low, high = max(first, 0), min(stop, known)
             band = self.band[low - first : high - first, : stop - start]
-            source, target = before[..., low:high, :], after[..., start:stop, :]
+            # The other counts matter only as far as they keep the sum within the total.
+            others = [slice(None), *[slice(total + 1 - start)] * (before.ndim - 1)]
+            others[-1] = others[-1] if before.ndim > 2 else slice(None)
+            source = before[*others[:-2], low:high, others[-1]]
+            target = after[*others[:-2], start:stop, others[-1]]
             if is_last:
                 target += (source.swapaxes(-1, -2) @ band).swapaxes(-1, -2)
             else:
@@ -104,14 +108,14 @@ class Tick:
         phases = len(self.quiet)
         return phases * (phases**2 + sum(each.multiplications for each in self.batches))
 
-    def after(self, power: Array, side: int) -> Array:
-        """The next power, for counts under `side`."""
+    def after(self, power: Array, side: int, total: int) -> Array:
+        """The next power, for counts under `side` that sum to at most `total`."""
         dimensions = power.ndim - 2
         corner = _corner(min(side, power.shape[-1]), dimensions)
         following = np.zeros(power.shape[:2] + (side,) * dimensions)
         following[corner] = np.tensordot(self.quiet.T, power[corner], 1)
         for batches in self.batches:
-            batches.add(power[corner], following)
+            batches.add(power[corner], following, total)
         return following
 
 
@@ -126,7 +130,8 @@ def total_powers(truncation: Truncation, tick: Tick, most: int | None) -> Iterat
     yield power
     for ticks in range(1, truncation.last_tick + 1):
         lost += dropped @ power.sum(axis=2)
-        power = tick.after(power, power.shape[-1] + tick.reach)
+        side = power.shape[-1] + tick.reach
+        power = tick.after(power, side, side - 1)
         losses = lost + tail_sums(power.sum(axis=0).T)
         allowed = -math.expm1(ticks * math.log1p(-truncation.per_tick))
         last = min(int(np.count_nonzero(losses.max(axis=1) >= allowed)), len(losses) - 1)
@@ -141,7 +146,7 @@ def joint_powers(tick: Tick, dimensions: int, totals: Sequence[int], side: int) 
     levels = count_sums(min(max(totals) + 1, side), dimensions)
     yield power
     for total in totals[1:]:
-        power = tick.after(power, min(total + 1, side))
+        power = tick.after(power, min(total + 1, side), total)
         power *= levels[_corner(power.shape[-1], dimensions)] <= total
         yield power
 
