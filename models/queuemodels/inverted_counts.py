@@ -1,5 +1,6 @@
 """Pmfs from their generating functions, each as long as the tolerance needs."""
 
+import math
 from collections.abc import Callable
 
 from queuemodels.arrays import Array
@@ -42,4 +43,5 @@ class InvertedCounts:
     @staticmethod
     def _falls_slowly(probabilities: Array, beyond: float) -> bool:
         """Over twice the length, what lies beyond an exponential tail is squared."""
-        return (beyond + float(probabilities[len(probabilities) // 2 :].sum())) ** 1.6 < beyond
+        halfway = beyond + float(probabilities[len(probabilities) // 2 :].sum())
+        return math.pow(max(halfway, 0.0), 1.6) < beyond

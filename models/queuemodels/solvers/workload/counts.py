@@ -134,9 +134,8 @@ class Counts:
 
     def _class_pmfs(self, name: ClassName) -> InvertedCounts:
         def pgf(z: Array) -> Array:
-            return self.ages.busy({name: z}).sum(axis=1, keepdims=True) + (
-                1 - self.model.queue.load
-            )
+            busy = self.ages.busy({name: z}).sum(axis=1, keepdims=True)
+            return np.asarray(busy + (1 - self.model.queue.load))
 
         return self._inverted(pgf, self.class_moments(name), self.ages.error)
 

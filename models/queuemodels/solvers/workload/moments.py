@@ -71,7 +71,7 @@ class Expansion:
 
     def _fitted(self, fit: Rational, matrix: Array) -> Array:
         rows = (self.rests @ self.ages.by_state(fit)).reshape(-1, 1, len(matrix))
-        return fit.of_matrices(lambda index: rows[index].astype(complex), -matrix[None])[0].real
+        return np.real(fit.of_matrices(lambda index: rows[index], -matrix[None])).ravel()
 
     def _split(self) -> tuple[Array, Array]:
         ages, rate = self.ages, self.ages.model.ladder.rate
