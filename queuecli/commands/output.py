@@ -7,13 +7,16 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 import click
 
+from queuecli.commands.bars import Bars
 from queuecli.errors import SpecError
 from queuecli.report.text import printable
+from queuemodels.progress import listening
 
 if TYPE_CHECKING:
     from rich.text import Text
@@ -55,15 +58,23 @@ def complain(message: str) -> None:
 
 @contextmanager
 def progress(activity: str) -> Iterator[None]:
-    """A line that says what is going on, on a terminal only, and only while it does."""
+    """A line that says what is going on, on a terminal only, and only while it does.
+
+    A long task of a backend replaces it with a bar.
+    """
     if not _takes_escapes(sys.stderr):
         yield
         return
-    _write(sys.stderr, printable(activity)[: shutil.get_terminal_size().columns - 1])
+    show = partial(
+        _write, sys.stderr, printable(activity)[: shutil.get_terminal_size().columns - 1]
+    )
+    hide = partial(_write, sys.stderr, _ERASE_LINE)
+    show()
     try:
-        yield
+        with listening(Bars(sys.stderr, hide, show).task):
+            yield
     finally:
-        _write(sys.stderr, _ERASE_LINE)
+        hide()
 
 
 def _takes_escapes(stream: TextIO) -> bool:
