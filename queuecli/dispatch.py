@@ -1,7 +1,10 @@
-"""The table of backends: which one runs, or why none can."""
+"""The table of backends: which one runs and what it borrows, or why none can."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, cast
 
@@ -12,16 +15,42 @@ if TYPE_CHECKING:
     from queuemodels.queue import Analysis, Queue
     from queuemodels.results import Branch
 
-BACKENDS = {
-    "embedded": "queuemodels.solvers.embedded",
-}
-"""Each backend's module, in order of preference. One is imported only when its turn comes."""
-
 
 class Backend(Protocol):
     def obstacle(self, queue: Queue, analysis: Analysis) -> str | None: ...
 
     def solve(self, queue: Queue, analysis: Analysis) -> Branch: ...
+
+
+@dataclass(frozen=True)
+class Loan:
+    """Measures that one backend takes from another, wherever that one covers the model too."""
+
+    borrower: str
+    lender: str
+    measures: tuple[str, ...]
+    """Names at the top of the result. Each class borrows those of them that it has."""
+
+
+def _asks_about_classes(queue: Queue, analysis: Analysis) -> bool:
+    return len(queue.arrivals.class_rates) > 1 or analysis.joint is not None
+
+
+BACKENDS = {
+    "embedded": "queuemodels.solvers.embedded",
+    "workload": "queuemodels.solvers.workload",
+    "recursion": "queuemodels.solvers.recursion",
+}
+"""Each backend's module, in order of preference. One is imported only when its turn comes."""
+
+PREFERRED_WHERE: dict[str, Callable[[Queue, Analysis], bool]] = {"workload": _asks_about_classes}
+"""The backends that go to the front of that order for some models."""
+
+ONLY_BY_NAME = ("recursion",)
+
+_TIMES = ("wait_probability", "waiting_time", "sojourn_time", "virtual_waiting_time")
+
+LOANS = (Loan(borrower="embedded", lender="workload", measures=_TIMES),)
 
 
 def backend(name: str) -> Backend:
@@ -30,14 +59,37 @@ def backend(name: str) -> Backend:
     return cast(Backend, import_module(BACKENDS[name]))
 
 
+def solve(queue: Queue, analysis: Analysis, forced: str | None = None) -> tuple[str, Branch]:
+    """The lead backend's name, and its measures with those it borrows. A forced one runs alone."""
+    from queuecli.result.borrowing import Lender, with_loan
+
+    name = choose(queue, analysis, forced)
+    measures = backend(name).solve(queue, analysis)
+    for loan in LOANS if forced is None else ():
+        if loan.borrower != name:
+            continue
+        if (lender := backend(loan.lender)).obstacle(queue, analysis) is None:
+            run = partial(lender.solve, queue, analysis)
+            measures = with_loan(measures, Lender(loan.lender, run), loan.measures)
+    return name, measures
+
+
 def choose(queue: Queue, analysis: Analysis, forced: str | None = None) -> str:
     """The name of the first backend that covers the model."""
-    refusals = []
-    for name in BACKENDS if forced is None else [forced]:
+    obstacles = []
+    for name in _candidates(queue, analysis) if forced is None else [forced]:
         obstacle = backend(name).obstacle(queue, analysis)
         if obstacle is None:
             return name
-        refusals.append(f"`{name}` does not cover {obstacle}")
+        obstacles.append(obstacle)
     if forced is not None:
-        raise UnsolvableError(f"the solver {refusals[0]}")
-    raise UnsolvableError(f"no solver covers this model: {'; '.join(refusals)}")
+        raise UnsolvableError(f"the solver `{forced}` does not cover {obstacles[0]}")
+    # Where the two likeliest backends stop at different features, it is the pair that is at fault.
+    features = " together with ".join(dict.fromkeys(obstacles[:2]))
+    raise UnsolvableError(f"no solver covers this model, which has {features}")
+
+
+def _candidates(queue: Queue, analysis: Analysis) -> list[str]:
+    preferred = {name for name, suits in PREFERRED_WHERE.items() if suits(queue, analysis)}
+    names = (name for name in BACKENDS if name not in ONLY_BY_NAME)
+    return sorted(names, key=lambda name: name not in preferred)

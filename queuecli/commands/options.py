@@ -43,7 +43,7 @@ measures = click.option(
 solver = click.option(
     "--solver",
     metavar="NAME",
-    help=f"Use this backend ({', '.join(BACKENDS)}), not the first that covers the model.",
+    help=f"Use this backend alone ({', '.join(BACKENDS)}), not those that suit the model.",
 )
 output_format = click.option(
     "-f",

@@ -52,8 +52,7 @@ def solution_for(spec: Spec, solver: str | None = None, measures: Iterable[str] 
     """Runs the backend. A quantile among `measures` need not be in the spec's `analysis`."""
     analysis = _with_quantiles(spec.analysis, measures)
     with explained(spec):
-        name = dispatch.choose(spec.queue, analysis, solver)
-        return Solution.of(spec, name, dispatch.backend(name).solve(spec.queue, analysis))
+        return Solution.of(spec, *dispatch.solve(spec.queue, analysis, solver))
 
 
 @contextmanager
