@@ -36,7 +36,7 @@ def solve(
 
     SPEC is a YAML file, or - for standard input.
     """
-    from queuecli.report.data import csv_text, json_text, result_rows
+    from queuecli.report.data import json_text, result_csv
     from queuecli.result.document import document_of
     from queuecli.result.findings import findings_of
     from queuecli.result.solution import solution_for
@@ -49,7 +49,7 @@ def solve(
     if output_format == "json":
         emit(json_text(document_of(findings)), output)
     elif output_format == "csv":
-        emit(csv_text(result_rows(findings)), output)
+        emit(result_csv(findings), output)
     else:
         from queuecli.report.listing import listing
         from queuecli.report.summary import summary

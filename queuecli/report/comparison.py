@@ -5,6 +5,7 @@ from string import ascii_uppercase
 
 from rich.text import Text
 
+from queuecli.report.joint import correlations
 from queuecli.report.listing import points_of
 from queuecli.report.numbers import change, number
 from queuecli.report.outline import Outline, is_zero, outline_of
@@ -69,7 +70,11 @@ def _asked_rows(comparison: Comparison) -> Iterator[list[str]]:
 
 def _chosen_rows(comparison: Comparison) -> Iterator[list[str]]:
     outlines = [outline_of(findings) for findings in comparison.results]
-    for label, values in _headline_measures(outlines, comparison.paths):
+    measures = list(_headline_measures(outlines, comparison.paths))
+    by_pair = [correlations(findings) for findings in comparison.results]
+    for pair in dict.fromkeys(pair for each in by_pair for pair in each):
+        measures.append((f"correlation {pair}", [each.get(pair) for each in by_pair]))
+    for label, values in measures:
         yield _row(label, values, [difference(values[0], value) for value in values[1:]])
 
 

@@ -6,13 +6,15 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from queuecli.report.text import spreadsheet_text
 from queuecli.result.differences import Comparison, Difference
 from queuecli.result.document import document_of, plain
 from queuecli.result.findings import Findings
-from queuecli.result.tree import dotted, elements
+from queuecli.result.tree import Path, dotted, elements
 from queuecli.result.verdicts import CheckedSpec, Verdict, tally
-from queuemodels.results import Estimate
+from queuemodels.results import Estimate, Estimates
 
 Row = Sequence[str | float | None]
 
@@ -45,13 +47,28 @@ def csv_text(rows: Iterable[Row]) -> str:
     return text.getvalue()
 
 
-def result_rows(findings: Findings) -> Iterator[Row]:
+def result_csv(findings: Findings) -> str:
     """A row for each single value, with its error beside it."""
-    yield "measure", "value", "error"
+    pieces = [csv_text([("measure", "value", "error")])]
     for place, leaf in (findings.values | findings.axes).items():
-        if not (findings.is_whole and place[0] == "errors"):
-            for path, value in elements(place, leaf):
-                yield dotted(path), *_with_error(value)
+        if findings.is_whole and place[0] == "errors":
+            continue
+        if isinstance(leaf, Estimates) and np.ndim(leaf.error) == 0:
+            pieces += _array_csv(place, leaf)
+        else:
+            rows = ((dotted(path), *_with_error(value)) for path, value in elements(place, leaf))
+            pieces.append(csv_text(rows))
+    return "".join(pieces)
+
+
+def _array_csv(place: Path, array: Estimates) -> Iterator[str]:
+    """A pmf may have millions of rows, so its name is quoted and its error written only once."""
+    name, _, closing_quote = csv_text([[dotted((*place, 0))]]).rstrip("\n").rpartition("0")
+    ending = f",{float(array.error)!r}\n"
+    for outer in np.ndindex(array.values.shape[:-1]):
+        start = name + "".join(f"{index}." for index in outer)
+        values = enumerate(array.values[outer].astype(float).tolist())
+        yield "".join(f"{start}{index}{closing_quote},{value!r}{ending}" for index, value in values)
 
 
 def _with_error(value: Any) -> Row:

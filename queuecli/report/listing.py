@@ -6,18 +6,28 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from queuecli.report.diagnostics import notes
+from queuecli.report.joint import corner
 from queuecli.report.numbers import ALL_DIGITS, bound, given, number
 from queuecli.report.screen import Screen, spaced
 from queuecli.result.findings import Findings
 from queuecli.result.tree import Leaves, Path, dotted, elements
 from queuemodels.results import Estimate
 
+_JOINT_PMF = ("joint", "pmf")
+_MOST_JOINT_LINES = 1000
+
 
 def listing(findings: Findings, screen: Screen) -> list[Text]:
-    axes = findings.axes
+    axes, listed = findings.axes, dict(findings.values)
+    overview = []
+    if _JOINT_PMF in listed and listed[_JOINT_PMF].values.size > _MOST_JOINT_LINES:
+        overview = corner(findings, screen)
+    if overview:
+        del listed[_JOINT_PMF]
+        overview += screen.paragraph("", "--format csv or json gives all of it")
     rows = [
         (screen.safe(dotted(path)), screen.safe(_value(path, value)), _remarks(path, value, axes))
-        for place, leaf in findings.values.items()
+        for place, leaf in listed.items()
         for path, value in elements(place, leaf)
     ]
     names = max((cell_len(name) for name, _, _ in rows), default=0)
@@ -29,7 +39,7 @@ def listing(findings: Findings, screen: Screen) -> list[Text]:
         for name, value, remarks in rows
     ]
     are_listed = ("diagnostics", "notes") in findings.values
-    return spaced([lines, [] if are_listed else notes(findings, screen)])
+    return spaced([lines, overview, [] if are_listed else notes(findings, screen)])
 
 
 def _value(path: Path, value: Any) -> str:

@@ -6,7 +6,8 @@ from rich.text import Text
 
 from queuecli.report.chart import bar_chart
 from queuecli.report.diagnostics import diagnostics
-from queuecli.report.numbers import bound, given, number
+from queuecli.report.joint import joint_section
+from queuecli.report.numbers import SUMMARY_DIGITS, bound, given, number
 from queuecli.report.outline import Outline, Variable, is_zero, outline_of
 from queuecli.report.screen import Screen, spaced
 from queuecli.result.findings import Findings
@@ -16,6 +17,8 @@ from queuecli.spec import Spec
 from queuemodels.results import Estimate
 
 _CHARTED = ("in_system", "at_departures")
+_FEWEST_DIGITS = 3
+_BORROWED = ("diagnostics", "borrowed")
 
 
 def summary(findings: Findings, screen: Screen) -> list[Text]:
@@ -25,6 +28,7 @@ def summary(findings: Findings, screen: Screen) -> list[Text]:
             _heading(findings, screen) + _statistics(outline, spec, screen),
             _cdfs(outline.variables.values(), screen) if spec.analysis.cdf_at else [],
             _chart(outline, screen),
+            joint_section(findings, screen),
             _scalars(outline, screen) + diagnostics(findings, outline, screen),
         ]
     )
@@ -34,7 +38,9 @@ def model_line(findings: Findings) -> str:
     root = findings.solution.root
     load = findings.values.get(("load",)) if findings.is_whole else None
     at_load = f" at load {number(load)}" if isinstance(load, Estimate) else ""
-    return f"{root['model']}{at_load}, solved by {root['solver']}"
+    lenders = (leaf for path, leaf in findings.values.items() if path[:-1] == _BORROWED)
+    solvers = " and ".join(dict.fromkeys([root["solver"], *lenders]))
+    return f"{root['model']}{at_load}, solved by {solvers}"
 
 
 def statistic_names(variables: Iterable[Variable]) -> list[str]:
@@ -53,6 +59,15 @@ def _heading(findings: Findings, screen: Screen) -> list[Text]:
 def _statistics(outline: Outline, spec: Spec, screen: Screen) -> list[Text]:
     if not outline.variables:
         return []
+    # A digit or two of the spread is worth less than having the table in one piece.
+    for digits in range(SUMMARY_DIGITS, _FEWEST_DIGITS - 1, -1):
+        rows = _statistic_rows(outline, spec, digits)
+        if len(table := screen.table(rows)) == len(rows):
+            return table
+    return screen.table(_statistic_rows(outline, spec, SUMMARY_DIGITS))
+
+
+def _statistic_rows(outline: Outline, spec: Spec, digits: int) -> list[list[str]]:
     names = statistic_names(outline.variables.values())
     unit = spec.time_unit or ("slot" if spec.queue.slotted else "")
     rows = [[f"(time unit: {unit})" if unit else "", *names, "mean error"]]
@@ -64,10 +79,11 @@ def _statistics(outline: Outline, spec: Spec, screen: Screen) -> list[Text]:
                 ["   ".join([dotted(section), *_phrases(outline.scalars.get(section, {}))])]
             )
         known = variable.statistics
-        cells = [number(known[name]) if name in known else "" for name in names]
+        cells = [number(known["mean"])]
+        cells += (number(known[name], digits) if name in known else "" for name in names[1:])
         label = f"  {path[-1]}" if section else str(path[-1])
         rows.append([label, *cells, bound(known["mean"].error)])
-    return screen.table(rows)
+    return rows
 
 
 def _cdfs(variables: Iterable[Variable], screen: Screen) -> list[Text]:
@@ -102,9 +118,9 @@ def _scalars(outline: Outline, screen: Screen) -> list[Text]:
         }
         if place not in in_table:
             lines += screen.items(dotted(place) or "customers", _phrases(shown))
-    if outline.others:
-        options = " ".join(f"--measure {name}" for name in outline.others)
-        lines += screen.paragraph("also", f"{', '.join(outline.others)}: see {options}")
+    if unshown := [name for name in outline.others if name != "joint"]:
+        options = " ".join(f"--measure {name}" for name in unshown)
+        lines += screen.paragraph("also", f"{', '.join(unshown)}: see {options}")
     return lines
 
 

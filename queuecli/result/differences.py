@@ -40,10 +40,11 @@ def comparison_of(results: Sequence[Findings]) -> Comparison:
     differences = []
     for findings, own in zip(results[1:], numbers[1:], strict=True):
         unlike = [axis[:-1] for axis in _unlike_axes(results[0], findings)]
-        skipped = {path: place for path in own for place in unlike if path[: len(place)] == place}
+        listed = (path for path in own if any(isinstance(key, int) for key in path))
+        skipped = {path: at for path in listed for at in unlike if path[: len(at)] == at}
         warnings += (
             f"`{dotted(place)}` is given at different points, so it has no differences; "
-            "give the specs the same `analysis`"
+            f"give the specs the same {'classes' if place == ('joint',) else '`analysis`'}"
             for place in dict.fromkeys(skipped.values())
         )
         changes = {path: difference(numbers[0].get(path), own[path]) for path in own}

@@ -31,13 +31,13 @@ def test_large_errors_cost_digits(run, exact, monkeypatch):
     assert ["in_system", "4.00", "4.5"] in [row[:3] for row in rows(text)]
 
 
-def test_classes_cdfs_and_other_branches(run):
+def test_classes_cdfs_and_the_joint_pmf(run):
     text = run("solve", "classes.yaml").stdout
     lines = rows(text)
     voice = lines.index(["classes.voice", "arrival_rate", "0.2"])
     assert lines[voice + 1][:2] == ["in_system", "0.4"]
     assert ["sojourn_time", "0.393469", "0.864665"] in lines
-    assert "--measure joint" in text
+    assert "P(voice = i, data.bulk = j), from a pmf of 3 x 3" in text
 
 
 def test_measures_are_listed_in_full(run):

@@ -1,0 +1,87 @@
+"""The joint distribution of the classes' counts: its corner as a heat map, and the correlations."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+from rich.text import Text
+
+from queuecli.report.numbers import number
+from queuecli.report.screen import Screen
+from queuecli.result.findings import Findings
+from queuecli.result.tree import element
+from queuemodels.results import Estimate, Estimates
+
+_ROWS = 6
+_MOST_COLUMNS = 10
+_CELL_WIDTH = 11
+_DIGITS = 3
+_SHADES = " ░▒▓█"
+"""From the largest probability down, one step for each factor of 10."""
+
+
+def joint_section(findings: Findings, screen: Screen) -> list[Text]:
+    phrases = [f"{pair} {number(value, 4)}" for pair, value in correlations(findings).items()]
+    return corner(findings, screen) + screen.items("correlation", phrases)
+
+
+def correlations(findings: Findings) -> dict[str, Estimate]:
+    """By pair of classes."""
+    matrix = findings.values.get(("joint", "correlations"))
+    if matrix is None:
+        return {}
+    pairs = combinations(enumerate(findings.axes["joint", "classes"]), 2)
+    return {f"{a} ~ {b}": element(element(matrix, i), j) for (i, a), (j, b) in pairs}
+
+
+def corner(findings: Findings, screen: Screen) -> list[Text]:
+    """The smallest counts of the first two classes. One class alone has its chart instead."""
+    pmf = findings.values.get(("joint", "pmf"))
+    if pmf is None or pmf.values.ndim < 2:
+        return []
+    classes = findings.axes["joint", "classes"]
+    columns = min((screen.width - len("i \\ j")) // (_CELL_WIDTH + 1), _MOST_COLUMNS)
+    beyond = findings.values.get(("joint", "beyond"))
+    is_whole = beyond is not None and beyond.value <= findings.solution.spec.analysis.tolerance
+    shown = _plane(pmf, columns, beyond if is_whole else None)
+    size = " x ".join(f"{length:,}" for length in pmf.values.shape)
+    caption = f"{_event(classes, is_whole)}, from a pmf of {size}"
+    has_shades = screen.safe(_SHADES) == _SHADES
+    return screen.paragraph("joint", caption) + screen.table(list(_rows(shown, has_shades)))
+
+
+def _event(classes: Sequence[str], is_summed: bool) -> str:
+    first, second, *rest = classes
+    others = rest[0] if len(rest) == 1 else "the rest"
+    condition = f", {others} = 0" if rest and not is_summed else ""
+    return f"P({first} = i, {second} = j{condition})"
+
+
+def _plane(pmf: Estimates, columns: int, beyond: Estimate | None) -> Estimates:
+    """Summed over the other classes where the mass `beyond` is given, and else with them at 0."""
+    block = pmf.values[:_ROWS, :columns]
+    block = block.reshape(*block.shape[:2], -1)
+    error = float(np.max(pmf.error))
+    if beyond is None or pmf.values.ndim == 2:
+        return Estimates(block[:, :, 0], error)
+    return Estimates(block.sum(axis=2), error * block.shape[2] + beyond.value + beyond.error)
+
+
+def _rows(plane: Estimates, has_shades: bool) -> Iterator[list[str]]:
+    height, width = plane.values.shape
+    largest = float(plane.values.max())
+    yield ["i \\ j", *(f"{column}{'  ' * has_shades}" for column in range(width))]
+    for row in range(height):
+        cells = (element(element(plane, row), column) for column in range(width))
+        yield [
+            str(row),
+            *(number(cell, _DIGITS) + f" {_shade(cell, largest)}" * has_shades for cell in cells),
+        ]
+
+
+def _shade(cell: Estimate, largest: float) -> str:
+    if cell.value <= cell.error:
+        return _SHADES[0]
+    decades = round(math.log10(largest / cell.value))
+    return _SHADES[max(len(_SHADES) - 1 - decades, 0)]
