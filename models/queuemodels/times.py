@@ -1,7 +1,7 @@
 """The distributions of times in continuous time, from their transforms E e^(−sT)."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 
@@ -16,8 +16,11 @@ from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Estimates, Moments, moment_entries, quantile_name
 
 _COVERED = 0.995
-_DEFAULT_POINTS = 20
+_MOST_POINTS = 25
 _SECTIONS = 16
+_BLURRED = 1e-4
+_NEIGHBOURS = 1 + np.outer([-1, 1], 2.0 ** -np.arange(5, 12)).ravel()
+"""Where the cdf bounds a value whose own error is over _BLURRED, as ratios of times."""
 _FARTHEST = 1e100
 """How far from its typical size, as a ratio, a quantile is looked for."""
 
@@ -95,24 +98,34 @@ class _Time:
         # Nobody asked for these points, so the few that fall on an unresolved kink can go.
         inverter = self.times.inverter
         sharp = inverter.at(points, [self.column], effort=0.25)[1][:, 0] <= inverter.tolerance
-        return np.append(0.0, points[sharp] if sharp.mean() > 0.6 else points)
+        return np.append(0.0, points[sharp] if sharp.mean() > 0.6 and sharp[-2:].any() else points)
 
     @cached_property
     def cdf(self) -> Estimates:
-        points, places = np.unique(self.points, return_inverse=True)
-        values = np.where(points == 0, self.at_zero, 0.0)
-        errors = np.where(points == 0, self.times.noise, 0.0)
-        found = self.times.inverter.at(points[points > 0], [self.column])
-        values[points > 0], errors[points > 0] = (each[:, 0] for each in found)
+        inverter = self.times.inverter
+        blurred = self.points[self._raw_cdf(self.points)[1] > max(_BLURRED, inverter.tolerance)]
+        points = np.union1d(self.points, np.outer(blurred, _NEIGHBOURS))
+        values, errors = self._raw_cdf(points)
         # A cdf rises from 0 to 1, so each value's bounds hold for its neighbours too.
         lower = np.maximum.accumulate(np.maximum(values - errors, 0.0))
         upper = np.minimum.accumulate(np.minimum(values + errors, 1.0)[::-1])[::-1]
         clash = float(np.max(lower - upper, initial=0.0))
-        if clash > self.times.inverter.tolerance:
+        if clash > inverter.tolerance:
             raise UnavailableError(f"the inverted transform misses being a cdf by {clash:.2g}")
+        # On a jump that it cannot resolve, a series gives the middle; the cdf is at the top.
+        on_jump = np.isin(points, np.intersect1d(blurred, inverter.breaks.points))
+        values = np.where(on_jump & (upper < values + errors / 2), upper, values)
         values = np.maximum.accumulate(np.clip(values, lower, np.maximum(upper, 0.0)))
         errors = np.maximum(values - lower, upper - values) + 2 * clash + EPSILON
+        places = np.searchsorted(points, self.points)
         return Estimates(values[places], errors[places])
+
+    def _raw_cdf(self, points: Array) -> tuple[Array, Array]:
+        values = np.where(points == 0, self.at_zero, 0.0)
+        errors = np.where(points == 0, self.times.noise, 0.0)
+        found = self.times.inverter.at(points[points > 0], [self.column])
+        values[points > 0], errors[points > 0] = (each[:, 0] for each in found)
+        return values, errors
 
     def quantile(self, level: float) -> Estimate:
         # An atom that equals the level in theory may fall short of it by rounding.
@@ -121,11 +134,11 @@ class _Time:
         low, high = self._bracket(level, ROUNDING)
         if math.isinf(high):
             raise UnavailableError("it lies where the cdf is within its error of 1")
-        value = self.times.inverter.breaks.only_one_in(low, high)
-        if value is None:
-            value = (low + high) / 2
-        elif high - low <= 8 * ROUNDING * high:
-            return Estimate(value, 0.0)
+        value, atoms = (low + high) / 2, self.times.inverter.breaks.few_in(low, high)
+        if len(atoms) == 1 or (len(atoms) and _adjoin(low, atoms[0])):
+            value = float(atoms[0])
+            if _adjoin(low, high):
+                return Estimate(value, 0.0)
         return Estimate(value, max(value - low, high - value) + ROUNDING * high)
 
     @cached_property
@@ -133,30 +146,29 @@ class _Time:
         mean = self.moments().raw[0].value
         if 0 < mean < math.inf and self.at_zero < 1:
             return mean / (1 - self.at_zero)
-        return self.scale or 1.0
+        return float(self.scale or 1.0)
 
     def _bracket(self, level: float, relative: float) -> tuple[float, float]:
         """Times at which the cdf is surely below the level, and surely not: 0 and ∞ at worst."""
         low, high = self._rough_bracket(level)
         while relative * high < (width := high - low) < math.inf:
-            points = np.linspace(low, high, _SECTIONS + 1)[1:-1]
-            if (atom := self.times.inverter.breaks.only_one_in(low, high)) is not None:
-                points = np.append(points, [atom * (1 - 4 * ROUNDING), atom])
+            atoms = self.times.inverter.breaks.few_in(low, high)
+            sections = np.linspace(low, high, _SECTIONS + 1)[1:-1]
+            points = np.concatenate([sections, atoms * (1 - 4 * ROUNDING), atoms])
             low, high = self._narrowed(level, points, low, high)
-            if high - low > 0.7 * width or (atom is not None and high - low <= 8 * ROUNDING * high):
+            if high - low > 0.7 * width or _adjoin(low, high):
                 break
         return low, high
 
     def _rough_bracket(self, level: float) -> tuple[float, float]:
         """One time at a time, since each new range of times costs evaluations."""
         low, high = self._narrowed(level, np.array([self._typical]), 0.0, math.inf)
-        ratio = 2.0
-        while (low == 0 or math.isinf(high)) and ratio < _FARTHEST:
-            point = self._typical * ratio if math.isinf(high) else self._typical / ratio
-            low, high = self._narrowed(level, np.array([point]), low, high)
-            ratio *= max(2.0, ratio**0.25)
-            if low == 0 and high < math.inf and ratio > 2 and point > self._typical:
-                ratio = 2.0
+        for ratio in _ratios():
+            if math.isinf(high):
+                low, high = self._narrowed(level, np.array([self._typical * ratio]), low, high)
+        for ratio in _ratios():
+            if low == 0:
+                low, high = self._narrowed(level, np.array([self._typical / ratio]), low, high)
         while 0 < low * RANGE**2 < high < math.inf:
             before = low, high
             low, high = self._narrowed(level, np.geomspace(low, high, 4)[1:-1], low, high)
@@ -173,15 +185,27 @@ class _Time:
         return float(points[(values + errors < level) & (points < high)].max(initial=low)), high
 
 
+def _adjoin(earlier: float, later: float) -> bool:
+    return later - earlier <= 8 * ROUNDING * later
+
+
+def _ratios() -> Iterator[float]:
+    ratio = 2.0
+    while ratio < _FARTHEST:
+        yield ratio
+        ratio *= max(2.0, ratio**0.25)
+
+
 def _round_points(middle: float, top: float) -> Array:
     """Round times up to `top`: evenly spaced, unless that would step over the middle."""
-    if top <= _DEFAULT_POINTS * middle:
-        step = _round_numbers(top / (1.4 * _DEFAULT_POINTS), top, (1, 2, 2.5, 5))[0]
+    if top <= 20 * middle:
+        step = _round_numbers(top / _MOST_POINTS, top, (1, 2, 2.5, 5))[0]
         return np.array([float(f"{k * step:.6g}") for k in range(1, math.ceil(top / step) + 1)])
-    ladder = _round_numbers(middle / 10, 2.5 * top, (1, 2, 5))
-    if len(ladder) > 1.5 * _DEFAULT_POINTS:
-        ladder = _round_numbers(middle / 10, 10 * top, (1,))
-    return np.array(ladder[:: -math.ceil(len(ladder) / (1.5 * _DEFAULT_POINTS))][::-1])
+    for digits in (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1,):
+        last = _round_numbers(top, 10 * top, digits)[0]
+        if len(ladder := _round_numbers(middle / 5, last, digits)) <= _MOST_POINTS:
+            break
+    return np.array(ladder[:: -math.ceil(len(ladder) / _MOST_POINTS)][::-1])
 
 
 def _round_numbers(low: float, high: float, digits: tuple[float, ...]) -> list[float]:

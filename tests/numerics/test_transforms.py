@@ -12,17 +12,13 @@ from queuemodels import distributions as laws
 
 def lognormal(mu, sigma):
     def transform(s):
-        # The path through the saddle point, on which the integrand does not oscillate.
-        saddle = mp.lambertw(s * sigma**2 * mp.exp(mu))
+        # Along a path turned towards the one on which e^(−sx) does not oscillate.
+        turn = 1j * max(-2.0, min(2.0, mp.arg(s) / sigma))
 
         def integrand(z):
-            return mp.npdf(z) * mp.exp(-saddle / sigma**2 * excess(sigma * z))
+            return mp.exp(-((z - turn) ** 2) / 2 - s * mp.exp(mu + sigma * (z - turn)))
 
-        def excess(u):
-            return mp.expm1(u) - u
-
-        body = mp.quad(integrand, [-13, -4, -1, 0, 1, 4, 13], method="gauss-legendre", maxdegree=5)
-        return mp.exp(-(saddle**2 + 2 * saddle) / (2 * sigma**2)) * body
+        return mp.fsum(map(integrand, mp.linspace(-14, 14, 449))) / 16 / mp.sqrt(2 * mp.pi)
 
     return laws.Lognormal(mu, sigma), transform
 
@@ -100,6 +96,11 @@ def test_breaks():
     parts = laws.Uniform(0, 2), laws.Pareto(3, 0.5), laws.Deterministic(2), erlang(2)[0]
     assert laws.Mixture((0.25,) * 4, parts).breaks.tolist() == [0.5, 2]
     assert laws.Discrete(np.array([3.0, 0, 1]), np.array([0.5, 0.5, 0])).breaks.tolist() == [3]
+
+
+def test_cycles_are_the_narrow_peaks():
+    parts = laws.Gamma(100, 50), laws.Gamma(2, 1), laws.Deterministic(3), laws.Pareto(0.5, 1)
+    assert laws.Mixture((0.25,) * 4, parts).cycles.tolist() == [2]
 
 
 def test_common_transforms_do_without_scipy():

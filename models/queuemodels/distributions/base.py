@@ -13,6 +13,7 @@ from queuemodels.numerics.poisson import mean_past, poisson_mixture, spread
 
 MAX_WHOLE_VALUE = 2**22
 EXCESS_ORDERS = ORDERS + 1
+_NARROW_CV = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,12 @@ class Distribution(ABC):
     def breaks(self) -> Array:
         """The positive points where the cdf is not smooth, increasing."""
         return np.zeros(0)
+
+    @property
+    def cycles(self) -> Array:
+        """Where the density has a peak so narrow that long sums of such times still ripple."""
+        is_narrow = self.moment(2) < (1 + _NARROW_CV**2) * self.mean * self.mean
+        return np.array([self.mean] if is_narrow and len(self.breaks) != 1 else [])
 
     @abstractmethod
     def horizon(self, negligible: float) -> float:

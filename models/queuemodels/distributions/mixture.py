@@ -32,6 +32,10 @@ class Mixture(Distribution):
     def breaks(self) -> Array:
         return np.unique(np.concatenate([each.breaks for _, each in self._choices]))
 
+    @property
+    def cycles(self) -> Array:
+        return np.unique(np.concatenate([each.cycles for _, each in self._choices]))
+
     def horizon(self, negligible: float) -> float:
         return max(each.horizon(negligible) for _, each in self._choices)
 

@@ -17,9 +17,9 @@ from queuemodels.arrays import EPSILON, Array
 Transform = Callable[[Array], Array]
 """From complex s[n] to the transforms [n, k] of k real functions."""
 
-_WINDOW_DEPTH = 30.0
-_BAND_FACTOR = 7.0
-"""A jump of size J at t puts at least J / 6.2 into the band, so this covers all of it."""
+_WINDOW_DEPTH = 32.0
+_BAND_FACTOR = 10.0
+"""A jump of size J at t puts at least J / 6.2 into the band. The rest is for crowded jumps."""
 _BAND_TOP = 0.55
 """The share of the terms past which the band may miss a lone frequency."""
 _TABLE_ENTRIES = 2**18
@@ -44,15 +44,17 @@ class Line:
         self._terms = np.zeros((0, 0), complex)
 
     def missing(self, indices: Array) -> Array:
-        return np.setdiff1d(abs(indices), self._indices)
+        wanted = _distinct(abs(indices).ravel())
+        return np.setdiff1d(wanted, self._indices, assume_unique=True)
 
-    def fetch(self, indices: Array) -> None:
-        if len(fresh := self.missing(indices)):
-            terms = self._transform((self.damping + 2j * np.pi * fresh) / self.period) / self.period
-            known = np.concatenate([self._indices, fresh])
-            order = np.argsort(known)
-            self._terms = np.vstack([self._terms.reshape(-1, terms.shape[1]), terms])[order]
-            self._indices = known[order]
+    def fetch(self, missing: Array) -> None:
+        if not len(missing):
+            return
+        terms = self._transform((self.damping + 2j * np.pi * missing) / self.period) / self.period
+        known = np.concatenate([self._indices, missing])
+        order = np.argsort(known)
+        self._terms = np.vstack([self._terms.reshape(-1, terms.shape[1]), terms])[order]
+        self._indices = known[order]
 
     def terms(self, indices: Array, columns: Array) -> Array:
         """Terms that have been fetched, [*indices, column]."""
@@ -83,6 +85,12 @@ class Line:
         """For a function at most 1 in size, or at most linear in growth."""
         early_mean = self.damping * abs(self._terms[0, columns])
         return np.asarray(math.exp(-self.damping) * (1.01 + 2 * self.damping * early_mean))
+
+
+def _distinct(indices: Array) -> Array:
+    """`np.unique`, which hashes whole numbers and is far slower than this."""
+    ordered = np.sort(indices)
+    return np.asarray(ordered[np.diff(ordered, prepend=-1) > 0])
 
 
 @cache
@@ -117,7 +125,7 @@ class FilteredSeries:
         width = count - count // 4
         starts = sorted({round(each * line.period) - width // 2 for each in probes})
         self._probes = [start + np.arange(width) for start in starts]
-        self.indices = np.unique(np.concatenate([np.arange(count), *self._probes]))
+        self.indices = _distinct(np.concatenate([np.arange(count), *self._probes]))
 
     def at(self, times: Array, columns: Array) -> Approximation:
         line, indices = self.line, np.arange(self._count)

@@ -23,8 +23,8 @@ DEFAULT_BUDGET = 2**17
 RANGE = 4.0
 
 _BATCH = 2048
-_TERMS_PER_STRETCH = 48
-_SERIES_SHARE = 1 / 6
+_TERMS_PER_STRETCH = 64
+_SERIES_SHARE = 1 / 4
 """The part of the budget that one series may take."""
 
 _Series = FilteredSeries | CellSeries
@@ -34,8 +34,8 @@ class Inverter:
     """The k functions whose transforms `transform(s[n]) -> [n, k]` gives, for Re s > 0.
 
     Each is at most 1 in size or grows at most linearly, and is smooth but at 0 and at sums and
-    differences of `breaks`. `cycles` are durations that are nearly fixed, such as the mean of a
-    narrow lognormal: the ripple that they leave at late times is seen only if it is looked for.
+    differences of `breaks`. `cycles` are durations that are nearly fixed (`Distribution.cycles`, or
+    the work of a large fixed batch): the ripple they leave at late times must be looked for.
     `noise` is the transform's relative error. `tolerance` is absolute, and relative above 1.
 
     No series is refined past `budget` evaluations in all, though every range of time that is asked
@@ -54,8 +54,13 @@ class Inverter:
     ) -> None:
         points = np.unique(np.fromiter(breaks, float))
         self.breaks = Breaks(points[points > 0])
+        durations = np.union1d(points, np.fromiter(cycles, float))
+        # Breaks alone may agree on a frequency that they do not share with the cycles.
+        self._rippling = [self.breaks]
+        if len(durations) > len(points):
+            self._rippling.append(Breaks(durations[durations > 0]))
         self.evaluations = 0
-        self._transform, self._budget, self._cycles = transform, budget, sorted(set(cycles))
+        self._transform, self._budget = transform, budget
         self._noise = noise + 4 * EPSILON
         self.tolerance = max(min(tolerance, 1e-6), 50 * self._noise, 1e-12)
         self._damping = math.log(2000 / self.tolerance)
@@ -65,6 +70,7 @@ class Inverter:
         # No round time, and no small multiple of a break, is the end of a range.
         self._unit = 1.3 * float(self.breaks.points[0] if len(self.breaks.points) else 1.0)
         self._ladders: dict[int, tuple[list[_Series], Iterator[_Series]]] = {}
+        self._fetched: set[_Series] = set()
         self._width: int | None = None
 
     def at(
@@ -94,8 +100,7 @@ class Inverter:
 
     def _count_columns(self, ranges: Array) -> int:
         if self._width is None and len(ranges):
-            first = next(self._ladder(int(ranges[0])))
-            first.line.fetch(first.indices)
+            self._fetch(next(self._ladder(int(ranges[0]))), required=True)
         return self._width or self._at_zero.shape[1]
 
     @cached_property
@@ -113,10 +118,8 @@ class Inverter:
         for rung, series in enumerate(self._ladder(index)):
             if rung and series.indices.size > effort * _SERIES_SHARE * self._budget:
                 break
-            cost = len(series.line.missing(series.indices))
-            if rung and cost and self.evaluations + cost > self._budget:
+            if not self._fetch(series, required=not rung):
                 break
-            series.line.fetch(series.indices)
             rows, open_columns = unsettled.any(axis=1), unsettled.any(axis=0)
             block = np.ix_(rows, open_columns)
             found = series.at(times[rows], columns[open_columns])
@@ -135,6 +138,16 @@ class Inverter:
                 break
         return values, errors
 
+    def _fetch(self, series: _Series, *, required: bool) -> bool:
+        """Whether the series has its terms, which it gets now if the budget allows."""
+        if series not in self._fetched:
+            missing = series.line.missing(series.indices)
+            if not required and self.evaluations + len(missing) > self._budget:
+                return False
+            series.line.fetch(missing)
+            self._fetched.add(series)
+        return True
+
     def _ladder(self, index: int) -> Iterator[_Series]:
         if index not in self._ladders:
             end = self._unit * RANGE**index
@@ -151,8 +164,7 @@ class Inverter:
         for doublings in count():
             terms = _TERMS_PER_STRETCH * self._stretch << doublings
             seen = highest_seen(terms, line.period)
-            probes = [1 / cycle for cycle in self._cycles if 0 < cycle * seen < 1]
-            probes += self.breaks.ripples(seen, end / 2)
+            probes = [f for each in self._rippling for f in each.ripples(seen, end / 2)]
             # Past this, a cycle is shorter than the rounding of the time itself.
             yield FilteredSeries(line, terms, [f for f in probes if f * end * EPSILON < 1])
 

@@ -15,6 +15,7 @@ ROUNDING = 8 * EPSILON
 """Times this close, in relative terms, are the same time."""
 
 _MOST_DIVISIONS = 10**6
+_FEW = 8
 _HARMONICS = 2048
 
 
@@ -39,15 +40,13 @@ class Breaks:
                 return None
             divisions *= ratio.denominator
 
-    def only_one_in(self, low: float, high: float) -> float | None:
-        """The break or, failing that, the lattice point in (low, high], if there is just one."""
+    def few_in(self, low: float, high: float) -> Array:
+        """The breaks or, failing those, the lattice points in (low, high]; none if too many."""
         high *= 1 + ROUNDING
         inside = self.points[(self.points > low) & (self.points <= high)]
-        if len(inside) == 1:
-            return float(inside[0])
-        if self.step is None or high // self.step != low // self.step + 1:
-            return None
-        return high // self.step * self.step
+        if not len(inside) and self.step is not None and high - low < _FEW * self.step:
+            inside = self.step * np.arange(low // self.step + 1, high // self.step + 1)
+        return inside if len(inside) <= _FEW else np.zeros(0)
 
     def ripples(self, above: float, time: float) -> list[float]:
         """The frequencies, in cycles, that are likeliest to last until `time` unseen from below."""
