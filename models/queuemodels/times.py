@@ -8,6 +8,8 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
+from queuemodels.arrivals import Arrivals
+from queuemodels.distributions import Distribution
 from queuemodels.errors import UnavailableError
 from queuemodels.numerics.bromwich import Transform
 from queuemodels.numerics.laplace import DEFAULT_BUDGET, RANGE, Inverter
@@ -15,6 +17,7 @@ from queuemodels.numerics.lattice import ROUNDING
 from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Estimates, Moments, moment_entries, quantile_name
 
+_FEW_SIZES = 3
 _COVERED = 0.995
 _MOST_POINTS = 25
 _SECTIONS = 16
@@ -23,6 +26,22 @@ _NEIGHBOURS = 1 + np.outer([-1, 1], 2.0 ** -np.arange(5, 12)).ravel()
 """Where the cdf bounds a value whose own error is over _BLURRED, as ratios of times."""
 _FARTHEST = 1e100
 """How far from its typical size, as a ratio, a quantile is looked for."""
+
+
+def nearly_fixed_work(
+    arrivals: Arrivals, services: Callable[[str | None], Iterable[Distribution]]
+) -> set[float]:
+    """The `cycles` of a wait: services, and whole runs of them, that vary little."""
+    found: set[float] = set()
+    for part in {part for event in arrivals.events for part in event.batch}:
+        for time in services(part.class_name):
+            found.update(time.cycles.tolist())
+            spread = time.moment(2) / time.mean**2 - 1 if time.mean else math.inf
+            sizes = np.union1d(part.size.cycles, part.size.breaks[:_FEW_SIZES])
+            if len(part.size.breaks) > _FEW_SIZES:
+                sizes = part.size.cycles
+            found.update((time.mean * sizes[(sizes > 1) & (spread < 0.1 * sizes)]).tolist())
+    return found
 
 
 class Times:
@@ -92,9 +111,9 @@ class _Time:
             return np.array(self.times.analysis.cdf_at, dtype=float)
         positive = 1 - self.at_zero
         if positive <= 100 * self.times.inverter.tolerance:
-            return np.append(0.0, _round_points(self._typical, 8 * self._typical))
+            return np.append(0.0, round_points(self._typical, 8 * self._typical))
         middle, top = (self._bracket(1 - positive * left, 0.1) for left in (0.5, 1 - _COVERED))
-        points = _round_points(middle[1], top[1] if math.isfinite(top[1]) else top[0])
+        points = round_points(middle[1], top[1] if math.isfinite(top[1]) else top[0])
         # Nobody asked for these points, so the few that fall on an unresolved kink can go.
         inverter = self.times.inverter
         sharp = inverter.at(points, [self.column], effort=0.25)[1][:, 0] <= inverter.tolerance
@@ -196,7 +215,7 @@ def _ratios() -> Iterator[float]:
         ratio *= max(2.0, ratio**0.25)
 
 
-def _round_points(middle: float, top: float) -> Array:
+def round_points(middle: float, top: float) -> Array:
     """Round times up to `top`: evenly spaced, unless that would step over the middle."""
     if top <= 20 * middle:
         step = _round_numbers(top / _MOST_POINTS, top, (1, 2, 2.5, 5))[0]

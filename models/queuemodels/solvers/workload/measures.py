@@ -14,7 +14,7 @@ from queuemodels.results import Branch, Estimate, Moments, absent, mean_only, pm
 from queuemodels.solvers.workload.counts import Counts
 from queuemodels.solvers.workload.joint import joint_branch, require_holdable
 from queuemodels.solvers.workload.transforms import AsSeries, AtInfinity, AtPoints, Model
-from queuemodels.times import Times
+from queuemodels.times import Times, nearly_fixed_work
 
 _VIRTUAL, _WAITING, _SOJOURN = range(3)
 
@@ -109,7 +109,11 @@ class Measures:
 
         breaks = {point for name in model.rates for point in model.times[name].breaks}
         return Times(
-            transform, breaks=sorted(breaks), noise=model.ladder.error, analysis=self.analysis
+            transform,
+            breaks=breaks,
+            cycles=nearly_fixed_work(self.queue.arrivals, lambda name: [model.times[name]]),
+            noise=model.ladder.error,
+            analysis=self.analysis,
         )
 
     def _time(self, column: int) -> Branch:
@@ -135,7 +139,7 @@ class Measures:
         if self.model.finite_moments < 3:
             return [math.inf]
         first, second, _ = (each.value for each in self.time_moments(_VIRTUAL).raw)
-        reach = -math.log(pmf_target(self.analysis)) * second / (2 * first or 1.0) / 2
+        reach = -math.log(pmf_target(self.analysis)) * 0.9 * second / (2 * first or 1.0)
         return [1 + reach * self.model.rates.get(name, 0.0) for name in names]
 
     def diagnostics(self) -> Branch:
