@@ -39,18 +39,25 @@ def _asks_about_classes(queue: Queue, analysis: Analysis) -> bool:
 BACKENDS = {
     "embedded": "queuemodels.solvers.embedded",
     "workload": "queuemodels.solvers.workload",
+    "age": "queuemodels.solvers.age",
     "recursion": "queuemodels.solvers.recursion",
 }
 """Each backend's module, in order of preference. One is imported only when its turn comes."""
 
-PREFERRED_WHERE: dict[str, Callable[[Queue, Analysis], bool]] = {"workload": _asks_about_classes}
+PREFERRED_WHERE: dict[str, Callable[[Queue, Analysis], bool]] = {
+    "workload": lambda queue, analysis: not queue.slotted and _asks_about_classes(queue, analysis),
+    "age": lambda queue, analysis: queue.slotted and _asks_about_classes(queue, analysis),
+}
 """The backends that go to the front of that order for some models."""
 
 ONLY_BY_NAME = ("recursion",)
 
 _TIMES = ("wait_probability", "waiting_time", "sojourn_time", "virtual_waiting_time")
 
-LOANS = (Loan(borrower="embedded", lender="workload", measures=_TIMES),)
+LOANS = (
+    Loan(borrower="embedded", lender="workload", measures=_TIMES),
+    Loan(borrower="embedded", lender="age", measures=_TIMES),
+)
 
 
 def backend(name: str) -> Backend:

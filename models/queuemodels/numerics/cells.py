@@ -27,7 +27,7 @@ _PI = Decimal("3.141592653589793238462643383279502884197169399375105820974944592
 def _legendre_spectrum(alias: int) -> Array:
     """∫ Pₘ(2u − 1) e^(−2πi alias u) du over the cell, for each degree m."""
     if alias == 0:
-        return np.eye(_FINE)[0]
+        return np.eye(1, _FINE).ravel()
     # These are spherical Bessel functions, whose recurrence loses some 40 digits.
     with localcontext(prec=75):
         angle = _PI * alias

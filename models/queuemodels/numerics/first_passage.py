@@ -130,7 +130,8 @@ def _sweeps(blocks: Array, passage: Array) -> tuple[Array, int, float]:
     down = blocks[0].sum(axis=1)
     changes: list[float] = []
     ratio = 0.5
-    while len(changes) < _SWEEPS:
+    # A step of Newton's method costs about as much as one sweep for each phase.
+    while len(changes) < _SWEEPS + 8 * len(down):
         better = _normalised(occupation(evaluate(blocks[1:], passage), down) @ blocks[0])
         changes.append(float((abs(better - passage) / (better + _SMALL_ENTRY)).max()))
         passage = better

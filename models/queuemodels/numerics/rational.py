@@ -13,7 +13,10 @@ import numpy as np
 
 from queuemodels.arrays import Array
 
-_MAX_POLES = 160
+_MAX_POLES = 120
+_SERIES_SIZES = {1: (2**8,), 2: (2**10, 2**12), 4: (2**14, 2**16), 8: ()}
+"""Tried in turn with ever denser samples for AAA."""
+_INFINITY = 1e30
 _SKETCHES = 4
 _TARGET = 2e-15
 
@@ -39,7 +42,9 @@ class Rational:
         total = rows(len(self.poles))[:, :, None]
         for index, zero, pole, gain in self.factors():
             pushed = gain * (transposed @ total - zero * total)
-            if len(identity) == 1:
+            if abs(pole) >= _INFINITY * self.radius:
+                total = -pushed / pole
+            elif len(identity) == 1:
                 total = pushed / (transposed - pole)
             else:
                 total = np.linalg.solve(transposed - pole * identity, pushed)
@@ -62,9 +67,36 @@ def fit_on_disc(
         used = np.arange(len(points)) % 3 != 1
         fine, coarse = _pole_sets(points[used], _sketch(values[used]), weights[used])
         fit, inside = _fitted(radius, fine, points, values, weights, used)
-        if fit.error < max(10 * inside, 1e-13) or density == 8:
+        if fit.error > 1e-11 and (
+            series := _power_series(functions, radius, _SERIES_SIZES[density])
+        ):
+            return series
+        if fit.error < max(min(10 * inside, 1e-11), 1e-13) or density == 8:
             return fit, _fitted(radius, coarse, points, values, weights, used)[0]
         density *= 2
+
+
+def _power_series(
+    functions: Callable[[Array], Array], radius: float, lengths: tuple[int, ...]
+) -> tuple[Rational, Rational] | None:
+    """For functions too wavy for few poles, as long fixed times make: every pole at infinity."""
+    for size in lengths:
+        angles = 2 * np.pi * (np.arange(size) + 0.5) / size
+        spectrum = np.fft.fft(functions(-radius * np.expm1(1j * angles)), axis=0) / size
+        coefficients = spectrum * np.exp(-1j * np.pi * np.arange(size) / size)[:, None]
+        sizes = abs(coefficients).sum(axis=1)
+        left = np.cumsum(sizes[::-1])[::-1]
+        if left[size // 2] < 1e-12:
+            error = 4 * float(left[size // 2]) + 1e-15
+            fine, coarse = (
+                Rational(
+                    radius, np.full(n - 1, _INFINITY * radius + 0j), coefficients[:n], k * error
+                )
+                for k in (1, 30)
+                for n in [1 + int(np.count_nonzero(left > k * error))]
+            )
+            return fine, coarse
+    return None
 
 
 def _samples(radius: float, nearest: float, density: int) -> Array:
@@ -160,8 +192,13 @@ def _fitted(
     basis = np.cumprod(np.hstack([weights[:, None], factors]), axis=1)
     targets = values * weights[:, None]
     orthogonal, triangle = np.linalg.qr(basis[used])
-    coefficients = np.linalg.solve(triangle, orthogonal.conj().T @ targets[used])
-    misfit = abs(basis @ coefficients - targets).sum(axis=1)
+    projected = orthogonal.conj().T @ targets[used]
+    # The poles nearest 0 come last. One that is not needed would only spoil the derivatives there.
+    misfit = abs(targets[used] - orthogonal @ projected).sum(axis=1).max()
+    needed = np.cumsum(abs(projected).sum(axis=1)[::-1]) > 8 * misfit
+    kept = max(int(np.count_nonzero(needed)), 1)
+    coefficients = np.linalg.solve(triangle[:kept, :kept], projected[:kept])
+    misfits = abs(basis[:, :kept] @ coefficients - targets).sum(axis=1)
     rounding = 2e-16 * float(abs(coefficients).sum())
-    fit = Rational(radius, poles, coefficients, float(misfit.max()) + rounding)
-    return fit, float(misfit[used].max())
+    fit = Rational(radius, poles[: kept - 1], coefficients, float(misfits.max()) + rounding)
+    return fit, float(misfits[used].max())

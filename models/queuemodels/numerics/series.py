@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from queuemodels.arrays import Array
-from queuemodels.numerics.convolution import convolve, renewal_sequence
+from queuemodels.numerics.convolution import convolve, renewal_sequence, require_entries
 from queuemodels.numerics.jets import ORDERS, jet_of, jet_product, jet_shifted
 
 
@@ -83,6 +83,17 @@ class Series:
         """A linear map of every coefficient; it is given a stack of them."""
         tail = None if self.tail is None else linear(self.tail)
         return Series(linear(self.head), self.cut, self.start, tail)
+
+    def kronecker(self, outer: Array) -> "Series":
+        """outer ⊗ each coefficient."""
+        require_entries(self.head.size * outer.size, "the phases of the chain")
+
+        def product(stack: Array) -> Array:
+            length, rows, columns = stack.shape
+            blocks = outer[None, :, None, :, None] * stack[:, None, :, None, :]
+            return np.asarray(blocks.reshape(length, len(outer) * rows, outer.shape[1] * columns))
+
+        return self.mapped(product)
 
     def scaled(self, factor: float) -> "Series":
         return self.mapped(lambda stack: factor * stack)

@@ -81,9 +81,9 @@ class Cycle:
             self.stages = {time: self._counted(time) for time in times}
         self.services = [self._service(regime) for regime in self.regimes]
         restart, idling = self._idle(queue.policy)
-        self.restart = _by_type(np.eye(self.types), restart.trimmed(resolution.negligible))
+        self.restart = restart.trimmed(resolution.negligible).kronecker(np.eye(self.types))
         column = np.ones((self.types, 1))
-        self.idling = {state: _by_type(column, time) for state, time in idling.items()}
+        self.idling = {state: time.kronecker(column) for state, time in idling.items()}
 
     @property
     def past_the_cut(self) -> float:
@@ -103,8 +103,8 @@ class Cycle:
         for i, j, probability, time in regime.times():
             moves.setdefault(time, np.zeros((self.types, self.types)))[i, j] = probability
         stages = [(matrix, self.stages[time]) for time, matrix in moves.items()]
-        endings = (_by_type(matrix, stage.ending) for matrix, stage in stages)
-        times = (_by_type(matrix.sum(1, keepdims=True), stage.time) for matrix, stage in stages)
+        endings = (stage.ending.kronecker(matrix) for matrix, stage in stages)
+        times = (stage.time.kronecker(matrix.sum(1, keepdims=True)) for matrix, stage in stages)
         return Stage(reduce(add, endings), reduce(add, times))
 
     def _idle(self, policy: Policy) -> tuple[Series, dict[str, Series]]:
@@ -139,16 +139,3 @@ def _repeated(state: Series, stage: Stage, until: int) -> Stage:
     feedback[0] = 0.0
     visits = Series(renewal_sequence(state.dense(until) @ stays, feedback, until), state.cut)
     return Stage(state.since(until) + (visits @ stage.ending).since(until), visits @ stage.time)
-
-
-def _by_type(types: Array, series: Series) -> Series:
-    if types.size == 1:
-        return series
-    require_entries(series.head.size * types.size, "the service types and arrival phases")
-
-    def kronecker(stack: Array) -> Array:
-        length, rows, columns = stack.shape
-        blocks = types[None, :, None, :, None] * stack[:, None, :, None, :]
-        return np.asarray(blocks.reshape(length, len(types) * rows, types.shape[1] * columns))
-
-    return series.mapped(kronecker)

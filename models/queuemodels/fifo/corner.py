@@ -6,10 +6,10 @@ import numpy as np
 
 from queuemodels.arrays import Array
 from queuemodels.arrivals import Batch
+from queuemodels.fifo.ages import Ages
+from queuemodels.fifo.sizes import Functions
+from queuemodels.fifo.transforms import ClassName
 from queuemodels.numerics.convolution import toeplitz
-from queuemodels.solvers.workload.ages import Ages
-from queuemodels.solvers.workload.sizes import Functions
-from queuemodels.solvers.workload.transforms import ClassName
 
 MAX_CORNER_WORK = 2**26
 
@@ -23,7 +23,7 @@ class Corner:
         pgfs = np.array([self._times_batch(self._one(), event.batch).ravel() for event in events])
         self.jumps = np.flatnonzero(pgfs[:, 1:].any(axis=0)) + 1
         matrices = np.array([event.matrix for event in events])
-        self.staying = ages.model.arrivals.d0 + np.tensordot(pgfs[:, 0], matrices, 1)
+        self.staying = ages.model.quiet + np.tensordot(pgfs[:, 0], matrices, 1)
         self.jumping = np.tensordot(pgfs[:, self.jumps].T, matrices, 1)
 
     @property

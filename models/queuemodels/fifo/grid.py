@@ -13,8 +13,8 @@ import numpy as np
 from queuemodels import progress
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.errors import LimitError
+from queuemodels.fifo.ages import Ages
 from queuemodels.numerics.convolution import fft_size
-from queuemodels.solvers.workload.ages import Ages
 
 MAX_GRID_WORK = 2**28
 _CHECKS = 200

@@ -14,10 +14,8 @@ import numpy as np
 from queuemodels.arrays import Array
 from queuemodels.arrivals import Batch
 from queuemodels.distributions import Geometric
-from queuemodels.numerics.convolution import require_entries
-from queuemodels.numerics.rational import Rational, fit_on_disc
-from queuemodels.solvers.workload.sizes import Functions, powers
-from queuemodels.solvers.workload.transforms import (
+from queuemodels.fifo.sizes import Functions, powers
+from queuemodels.fifo.transforms import (
     AsSeries,
     AtPoints,
     ClassName,
@@ -25,6 +23,8 @@ from queuemodels.solvers.workload.transforms import (
     Run,
     Transforms,
 )
+from queuemodels.numerics.convolution import require_entries
+from queuemodels.numerics.rational import Rational, fit_on_disc
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,9 @@ class Ages:
             self._rests[kind] = Rest(run.part.class_name, left, run.later, states)
             self.states = states.stop
         self.rests = list(self._rests.values())
+        self.radius = 1.125 * float(-model.quiet.diagonal().min())
+        if model.queue.slotted:
+            self.radius = min(self.radius, 1.0)
 
     def transforms(self, at: Transforms) -> Array:
         """uⱼ, by point or order, state and phase."""
@@ -81,9 +84,10 @@ class Ages:
         if model.finite_moments < 3:
             # A power tail is singular at 0, which a damped circle in z keeps away from.
             relaxed = 1e-6 * min(rate, *model.rates.values())
-            return fit_on_disc(functions, rate, 1e-6 * relaxed, relaxed)
+            return fit_on_disc(functions, self.radius, 1e-6 * relaxed, relaxed)
         moments = model.ladder.jet.sum(axis=1) + self.transforms(self.series).sum(axis=(1, 2))
-        return fit_on_disc(functions, rate, 1e-3 * rate * moments[2] / (moments[3] or 1.0), 0.0)
+        nearest = 1e-3 * rate * moments[2] / moments[3] if moments[3] else self.radius
+        return fit_on_disc(functions, self.radius, nearest, 0.0)
 
     def by_state(self, fit: Rational) -> Array:
         return fit.coefficients.reshape(len(fit.coefficients), self.states, -1)
@@ -116,16 +120,9 @@ class Ages:
             rests[:, rest.states] = rest.left.at(z) * (z * batch_pgf(rest.later))[:, None]
         missing = np.array([1 - batch_pgf(event.batch) for event in arrivals.events]).T
         matrices = np.array([event.matrix.ravel() for event in arrivals.events])
-        draining = (missing @ matrices).reshape(-1, *arrivals.d0.shape) - self.generator
+        draining = (missing @ matrices).reshape(-1, *arrivals.d0.shape) - self.model.generator
         coefficients = self.by_state(fit)
         return fit.of_matrices(lambda index: rests @ coefficients[index], draining)
-
-    @cached_property
-    def generator(self) -> Array:
-        """X(1), with rows that sum to 0 however slowly the phases change."""
-        arrivals = self.model.arrivals
-        moves = (arrivals.d0 + arrivals.event_total) * (1 - np.eye(arrivals.phases))
-        return np.asarray(moves - np.diag(moves.sum(axis=1)))
 
     @property
     def error(self) -> float:

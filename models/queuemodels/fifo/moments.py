@@ -12,9 +12,9 @@ import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.arrivals import Batch
+from queuemodels.fifo.ages import Ages
+from queuemodels.fifo.transforms import ClassName
 from queuemodels.numerics.rational import Rational
-from queuemodels.solvers.workload.ages import Ages
-from queuemodels.solvers.workload.transforms import ClassName
 
 
 class Expansion:
@@ -30,7 +30,7 @@ class Expansion:
         self.growth = np.sum(
             [np.kron(self._batch(event.batch) - unit, event.matrix) for event in arrivals.events], 0
         )
-        self.matrix = np.kron(unit, ages.generator) + self.growth
+        self.matrix = np.kron(unit, ages.model.generator) + self.growth
         self.rests = np.zeros((self.terms, ages.states))
         for rest in ages.rests:
             others = self._batch(rest.later)
@@ -87,7 +87,8 @@ class Expansion:
             projector = right @ left
             others = np.eye(len(projector)) - projector
             fine, coarse = (
-                self._fitted(fit, self.matrix - rate * projector) @ others for fit in ages.fits
+                self._fitted(fit, self.matrix - ages.radius * projector) @ others
+                for fit in ages.fits
             )
             total, error = total + fine, error + abs(fine - coarse)
             error += ages.fits[0].error * abs(others[: ages.model.arrivals.phases]).max(axis=0)
@@ -97,8 +98,8 @@ class Expansion:
         """U, χ and V with X U = U χ, V X = χ V and V U = I, by perturbation from z = 1."""
         ages, unit = self.ages, np.eye(self.terms)
         shares = ages.model.arrivals.phase_shares
-        scale = abs(ages.generator).max() or 1.0
-        deviation = np.kron(unit, np.linalg.inv(scale * shares - ages.generator))
+        scale = abs(ages.model.generator).max() or 1.0
+        deviation = np.kron(unit, np.linalg.inv(scale * shares - ages.model.generator))
         ones, weights = np.kron(unit, np.ones((len(shares), 1))), np.kron(unit, shares)
         right, left = ones, weights
         for _ in range(4):

@@ -9,11 +9,11 @@ import numpy as np
 
 from queuemodels.arrays import Array
 from queuemodels.errors import LimitError, UnavailableError
+from queuemodels.fifo.corner import MAX_CORNER_WORK, Corner
+from queuemodels.fifo.counts import Counts
+from queuemodels.fifo.grid import joint_on_grid
+from queuemodels.fifo.moments import TWO_VARIABLES, Expansion
 from queuemodels.results import Branch, Estimate, Estimates, pmf_target
-from queuemodels.solvers.workload.corner import MAX_CORNER_WORK, Corner
-from queuemodels.solvers.workload.counts import Counts
-from queuemodels.solvers.workload.grid import joint_on_grid
-from queuemodels.solvers.workload.moments import TWO_VARIABLES, Expansion
 
 MAX_JOINT_ENTRIES = 2**23
 

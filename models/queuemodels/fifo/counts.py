@@ -7,15 +7,15 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.fifo.ages import Ages
+from queuemodels.fifo.moments import ONE_VARIABLE, Expansion
+from queuemodels.fifo.sizes import Functions
+from queuemodels.fifo.transforms import ClassName, Model
 from queuemodels.inverted_counts import InvertedCounts
 from queuemodels.numerics.jets import jet_scaled, raw_moments
 from queuemodels.numerics.rational import Rational
 from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Moments, Pmf, count, likely_length, pmf_target
-from queuemodels.solvers.workload.ages import Ages
-from queuemodels.solvers.workload.moments import ONE_VARIABLE, Expansion
-from queuemodels.solvers.workload.sizes import Functions
-from queuemodels.solvers.workload.transforms import ClassName, Model
 
 TOTALS = ("in_system", "in_queue", "at_arrivals", "at_departures")
 

@@ -2,6 +2,7 @@
 
 The workload's solves v(s)(sI + C + D(s)) = s P(empty, phase). A customer waits for the work that
 its batch finds, and for those before it in the batch (Masuyama and Takine, Section III).
+The same holds in slots, where the transform at s is the generating function at 1 − s.
 """
 
 import math
@@ -15,10 +16,10 @@ import numpy as np
 from queuemodels.arrays import Array
 from queuemodels.arrivals import Batch, Event, Part
 from queuemodels.distributions import Distribution
+from queuemodels.fifo.ladder import Ladder, service_times
+from queuemodels.fifo.sizes import Functions, Size, size_of
 from queuemodels.numerics.jets import ORDERS, jet_scaled
 from queuemodels.queue import Queue
-from queuemodels.solvers.workload.ladder import Ladder, ladder_of
-from queuemodels.solvers.workload.sizes import Functions, Size, size_of
 
 ClassName = str | None
 
@@ -26,18 +27,24 @@ ClassName = str | None
 class Model:
     """A queue, with what all its transforms share."""
 
-    def __init__(self, queue: Queue) -> None:
-        self.queue, self.arrivals = queue, queue.arrivals
+    def __init__(self, queue: Queue, ladder: Ladder) -> None:
+        self.queue, self.arrivals, self.ladder = queue, queue.arrivals, ladder
         self.rates = {name: rate for name, rate in self.arrivals.class_rates.items() if rate}
         parts = [part for event in self.arrivals.events for part in event.batch]
-        self.times = {part.class_name: queue.service_time(part.class_name) for part in parts}
-        self.sizes: dict[Distribution, Size] = {
-            size: size_of(size) for size in {part.size for part in parts}
-        }
+        self.times = service_times(queue)
+        whole = {part.size for part in parts} | set(self.times.values() if queue.slotted else ())
+        self.sizes: dict[Distribution, Size] = {each: size_of(each) for each in whole}
 
     @cached_property
-    def ladder(self) -> Ladder:
-        return ladder_of(self.queue)
+    def generator(self) -> Array:
+        """Of the phases, with rows that sum to 0 however slowly they change. In slots, D − I."""
+        moves = (self.arrivals.d0 + self.arrivals.event_total) * (1 - np.eye(self.arrivals.phases))
+        return np.asarray(moves - np.diag(moves.sum(axis=1)))
+
+    @cached_property
+    def quiet(self) -> Array:
+        """C: the generator less the events."""
+        return np.asarray(self.generator - self.arrivals.event_total)
 
     @cached_property
     def finite_moments(self) -> int:
@@ -124,7 +131,10 @@ class AtPoints(Transforms):
         super().__init__(model, np.ones(len(points)))
 
     def _of_time(self, time: Distribution) -> tuple[Array, Array]:
-        tail = time.tail_transform(self.points)
+        if self.model.queue.slotted:
+            tail = self.model.sizes[time].tail.at(1 - self.points)[:, 0]
+        else:
+            tail = time.tail_transform(self.points)
         return 1 - self.points * tail, tail
 
     @cached_property
@@ -139,9 +149,8 @@ class AtPoints(Transforms):
         free = np.eye(size) - (works @ matrices).reshape(-1, size, size)
         if size == 1:
             return np.asarray(empty / free[:, 0])
-        moves = (arrivals.d0 + arrivals.event_total) * (1 - np.eye(size))
-        system = s[:, None, None] * free + (moves - np.diag(moves.sum(axis=1))).T
-        scale = abs(s) + moves.sum(axis=1).max()
+        system = s[:, None, None] * free + self.model.generator.T
+        scale = abs(s) + abs(self.model.generator).max()
         system[:, -1] = free.sum(axis=1) * scale[:, None]
         known = s[:, None] * empty
         known[:, -1] = empty.sum() * scale
@@ -169,6 +178,8 @@ class AsSeries(Transforms):
         super().__init__(model, np.eye(ORDERS)[0])
 
     def _of_time(self, time: Distribution) -> tuple[Array, Array]:
+        if self.model.queue.slotted:
+            return self.model.sizes[time].pgf.jet[:, 0], self.model.sizes[time].tail.jet[:, 0]
         rate = self.model.ladder.rate
         moments = [time.moment(k) * rate**k / math.factorial(k) for k in range(ORDERS)]
         jet = np.nan_to_num(np.append(moments, 0.0), posinf=0.0)
