@@ -14,6 +14,8 @@ from queuemodels.numerics.poisson import poisson_pmf, spread
 
 
 class Atomic(Quadrature):
+    is_atomic = True
+
     @property
     @abstractmethod
     def support(self) -> tuple[Array, Array]:

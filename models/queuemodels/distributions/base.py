@@ -8,9 +8,11 @@ import numpy as np
 
 from queuemodels.arrays import Array
 from queuemodels.errors import LimitError
+from queuemodels.numerics.circle import Circle
 from queuemodels.numerics.jets import ORDERS, binomials, jet_shifted
-from queuemodels.numerics.poisson import mean_past, poisson_mixture, spread
+from queuemodels.numerics.poisson import mean_past, poisson_mixture, poisson_pmf, spread
 
+_FADED = 40.0
 MAX_WHOLE_VALUE = 2**22
 EXCESS_ORDERS = ORDERS + 1
 _NARROW_CV = 0.3
@@ -81,6 +83,11 @@ class Distribution(ABC):
     def poisson_weights(self, rate: float, count: int) -> Array:
         """P(K = k) for k < count."""
 
+    def discounted_weights(self, rate: float, count: int, s: Array) -> Array:
+        """E[e^(−sX); K = k] by point and k < count, for Re s > 0."""
+        circle = Circle.for_terms(count)
+        return circle.coefficients(self.transform(s[:, None] + rate * (1 - circle.points)))
+
     @abstractmethod
     def poisson_excess(self, rate: float, count: int) -> Array:
         """E[C(K − count, r); K ≥ count] for r < EXCESS_ORDERS; meaningless where infinite."""
@@ -101,6 +108,8 @@ class Distribution(ABC):
 class Quadrature(Distribution):
     """A distribution whose expectations are sums over nodes."""
 
+    is_atomic = False
+
     @abstractmethod
     def nodes(self, rate: float, until: float) -> tuple[Array, Array]:
         """Increasing times up to `until` and their weights, fine enough for Poisson(rate X)."""
@@ -112,6 +121,23 @@ class Quadrature(Distribution):
     def poisson_weights(self, rate: float, count: int) -> Array:
         times, weights = self.nodes(rate, mean_past(count) / rate)
         return poisson_mixture(rate * times, weights, count)
+
+    def discounted_weights(self, rate: float, count: int, s: Array) -> Array:
+        until = min(mean_past(count) / rate, _FADED / s.real.min(), self.horizon(1e-18))
+        turns = until * float(abs(s).max())
+        if turns > 1000 * count + 20_000 and not self.is_atomic:
+            return super().discounted_weights(rate, count, s)
+        # The nodes for a higher rate are close enough to follow the oscillation too.
+        times, weights = self.nodes(max(rate, turns * float(abs(s).max()) / 25), until)
+        total = np.zeros((len(s), count), complex)
+        chunk = max(2**20 // max(len(s), count), 1)
+        for start in range(0, len(times), chunk):
+            some = slice(start, start + chunk)
+            kernel = weights[some, None] * poisson_pmf(
+                np.arange(float(count)), rate * times[some, None]
+            )
+            total += np.exp(-np.outer(s, times[some])) @ kernel
+        return total
 
     def poisson_excess(self, rate: float, count: int) -> Array:
         far = mean_past(count)

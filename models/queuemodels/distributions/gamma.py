@@ -38,6 +38,12 @@ class Gamma(Distribution):
         )
         return np.asarray(self.shape / trials * np.exp(logs))
 
+    def discounted_weights(self, rate: float, count: int, s: Array) -> Array:
+        # Each tick is discounted once more, and so is the shape.
+        kept = np.log((self.rate + rate) / (self.rate + rate + s))
+        trials = np.arange(count) + self.shape
+        return np.asarray(self.poisson_weights(rate, count) * np.exp(np.outer(kept, trials)))
+
     def poisson_excess(self, rate: float, count: int) -> Array:
         from scipy.special import betaincc
 

@@ -42,6 +42,10 @@ class Mixture(Distribution):
     def poisson_weights(self, rate: float, count: int) -> Array:
         return np.asarray(sum(w * each.poisson_weights(rate, count) for w, each in self._choices))
 
+    def discounted_weights(self, rate: float, count: int, s: Array) -> Array:
+        parts = (w * each.discounted_weights(rate, count, s) for w, each in self._choices)
+        return np.asarray(sum(parts))
+
     def poisson_excess(self, rate: float, count: int) -> Array:
         return np.asarray(sum(w * each.poisson_excess(rate, count) for w, each in self._choices))
 

@@ -107,6 +107,15 @@ class PhaseType(Unbounded):
         stay = occupation(self.matrix, self._exits + rate)
         return _exit_sequence(self.initial, rate * stay, stay @ self._exits, count)
 
+    def discounted_weights(self, rate: float, count: int, s: Array) -> Array:
+        if self.slotted:
+            return super().discounted_weights(rate, count, s)
+        stay = np.linalg.inv((s + rate)[:, None, None] * np.eye(len(self.matrix)) - self.matrix)
+        row, weights = self.initial[None] @ stay, np.empty((len(s), count), complex)
+        for ticks in range(count):
+            weights[:, ticks], row = row[:, 0] @ self._exits, rate * row @ stay
+        return weights
+
     def poisson_excess(self, rate: float, count: int) -> Array:
         if self.slotted:
             return super().poisson_excess(rate, count)

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from queuemodels.arrays import EPSILON, Array
+from queuemodels.numerics.circle import DAMPING, OVERSAMPLING
 from queuemodels.numerics.convolution import fft_size
 
-_DAMPING = 30.0
-_OVERSAMPLING = 6
 _NODES = np.cos(np.pi * (np.arange(24) + 0.5) / 24)
 _TO_SERIES = chebyshev.chebvander(_NODES, len(_NODES) - 1).T * (2 / len(_NODES))
 _TO_SERIES[0] /= 2
@@ -25,15 +24,15 @@ def coefficients_of(pgf: Callable[[Array], Array], length: int) -> tuple[Array, 
 
     `pgf` takes n complex points and gives n rows.
     """
-    size = 2 * fft_size(_OVERSAMPLING * length // 2)
+    size = 2 * fft_size(OVERSAMPLING * length // 2)
 
     def at(places: Array) -> Array:
-        return pgf(np.exp((-_DAMPING + 2j * np.pi * places) / size))
+        return pgf(np.exp((-DAMPING + 2j * np.pi * places) / size))
 
     spectrum, missed = _on_whole_numbers(at, size // 2 + 1)
-    growth = np.exp(_DAMPING * np.arange(length) / size)
+    growth = np.exp(DAMPING * np.arange(length) / size)
     values = np.fft.irfft(spectrum.conj(), size, axis=0)[:length] * growth[:, None]
-    return values, float(growth[-1]) * (missed + 8 * EPSILON) + math.exp(-_DAMPING)
+    return values, float(growth[-1]) * (missed + 8 * EPSILON) + math.exp(-DAMPING)
 
 
 def _on_whole_numbers(at: Callable[[Array], Array], count: int) -> tuple[Array, float]:

@@ -8,7 +8,7 @@ is the time spent with each number of them.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -24,7 +24,9 @@ from queuemodels.solvers.embedded.long_times import (
     ticks_to_forget,
     too_slow_to_forget,
 )
-from queuemodels.ticks import tick_weights, ticks_needed, uniformized
+from queuemodels.ticks import MAX_TICKS, tick_weights, ticks_needed, uniformized
+
+_LONGEST_HORIZON = 2**16
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ class Clock:
             coefficients[possible] += sizes[possible, None, None] * matrix
         self.coefficients = coefficients
         self.tick = Series.of(coefficients, self.cut)
+        self.horizon = cache(self._horizon)
+        """A number of ticks that a time all but never reaches; MAX_TICKS for a heavy tail."""
 
     @property
     def arrivals_per_tick(self) -> float:
@@ -101,6 +105,11 @@ class Clock:
             return tick_weights(time, self.rate, self.negligible)
         weights = time.pmf(max(self.negligible * 1e-4, 1e-300))
         return weights[: significant_length(weights, self.negligible)]
+
+    def _horizon(self, time: Distribution) -> int:
+        if not self.arrivals.slotted and self.ticks_needed(time) > _LONGEST_HORIZON:
+            return MAX_TICKS
+        return len(self.tick_weights(time))
 
     def _short_stages(self, times: list[Distribution]) -> dict[Distribution, Stage]:
         if not times:

@@ -58,14 +58,41 @@ def _one_type(time: Distribution) -> SemiMarkov:
     return SemiMarkov(np.ones((1, 1)), ((time,),))
 
 
+@dataclass(frozen=True)
+class IdleStage:
+    """A state of the server that lasts for `time`, or one tick where that is None.
+
+    With `until`, it is taken for as long as fewer customers than that are present; else once.
+    """
+
+    state: str
+    time: Distribution | None
+    until: int | None
+
+
+def idle_stages(policy: Policy) -> list[IdleStage]:
+    """From an empty system to the first service."""
+    stages = []
+    if (vacation := policy.vacation) is not None:
+        until = policy.setup_at if vacation.repeat else None
+        stages.append(IdleStage("vacation", vacation.time, until))
+    if vacation is None or not vacation.repeat:
+        stages.append(IdleStage("idle", None, policy.setup_at))
+    if policy.setup is not None:
+        stages.append(IdleStage("setup", policy.setup, None))
+    if policy.start_at > policy.setup_at:
+        stages.append(IdleStage("standby", None, policy.start_at))
+    return stages
+
+
 def idle_times(policy: Policy) -> list[Distribution]:
-    vacation = policy.vacation.time if policy.vacation else None
-    return [time for time in (vacation, policy.setup) if time is not None]
+    return [stage.time for stage in idle_stages(policy) if stage.time is not None]
 
 
 class Cycle:
     """`services` has a stage for each regime. `restart` leads from an empty system to the count
     at which service starts, and `idling` has the time spent on the way in each state of the server.
+    `idle_visits` has the starts of each idle stage, by count and arrival phase.
     """
 
     def __init__(self, queue: Queue, resolution: Resolution) -> None:
@@ -80,10 +107,10 @@ class Cycle:
         else:
             self.stages = {time: self._counted(time) for time in times}
         self.services = [self._service(regime) for regime in self.regimes]
-        restart, idling = self._idle(queue.policy)
-        self.restart = restart.trimmed(resolution.negligible).kronecker(np.eye(self.types))
-        column = np.ones((self.types, 1))
-        self.idling = {state: time.kronecker(column) for state, time in idling.items()}
+        self.idle_visits: dict[IdleStage, Series] = {}
+        self.idling: dict[str, Series] = {}
+        restart = self._idle(queue.policy).trimmed(resolution.negligible)
+        self.restart = restart.kronecker(np.eye(self.types))
 
     @property
     def past_the_cut(self) -> float:
@@ -107,28 +134,24 @@ class Cycle:
         times = (stage.time.kronecker(matrix.sum(1, keepdims=True)) for matrix, stage in stages)
         return Stage(reduce(add, endings), reduce(add, times))
 
-    def _idle(self, policy: Policy) -> tuple[Series, dict[str, Series]]:
+    def _idle(self, policy: Policy) -> Series:
         state = identity(self.queue.arrivals.phases, self.clock.cut)
-        times = {}
-        if policy.vacation is not None:
-            away = self.stages[policy.vacation.time]
-            away = _repeated(state, away, policy.setup_at) if policy.vacation.repeat else away
-            state, times["vacation"] = away.ending, away.time
-        waited = _repeated(state, self.clock.waiting, policy.setup_at)
-        state, times["idle"] = waited.ending, waited.time
-        if policy.setup is not None:
-            setup = self.stages[policy.setup]
-            state, times["setup"] = state @ setup.ending, state @ setup.time
-        if policy.start_at > policy.setup_at:
-            waited = _repeated(state, self.clock.waiting, policy.start_at)
-            state, times["standby"] = waited.ending, waited.time
-        return state, times
+        for stage in idle_stages(policy):
+            step = self.clock.waiting if stage.time is None else self.stages[stage.time]
+            if stage.until is None:
+                visits, state = state, state @ step.ending
+            else:
+                visits = _visits(state, step, stage.until)
+                state = state.since(stage.until) + (visits @ step.ending).since(stage.until)
+            self.idle_visits[stage] = visits
+            self.idling[stage.state] = (visits @ step.time).kronecker(np.ones((self.types, 1)))
+        return state
 
 
-def _repeated(state: Series, stage: Stage, until: int) -> Stage:
-    """The stage, taken again and again while fewer than `until` customers are present."""
+def _visits(state: Series, stage: Stage, until: int) -> Series:
+    """The starts of a stage that is taken again while fewer than `until` customers are present."""
     if state.start >= until:
-        return Stage(state, Series(state.head[:0], state.cut))
+        return Series(state.head[:0], state.cut)
     step = stage.ending.dense(max(min(stage.ending.end, until), 1))
     require_entries(until * step[0].size, "the threshold")
     try:
@@ -137,5 +160,4 @@ def _repeated(state: Series, stage: Stage, until: int) -> Stage:
         raise UnsolvableError("the idle server would wait for ever: no customer comes") from None
     feedback = step @ stays
     feedback[0] = 0.0
-    visits = Series(renewal_sequence(state.dense(until) @ stays, feedback, until), state.cut)
-    return Stage(state.since(until) + (visits @ stage.ending).since(until), visits @ stage.time)
+    return Series(renewal_sequence(state.dense(until) @ stays, feedback, until), state.cut)

@@ -1,0 +1,39 @@
+"""A circle on which an FFT gives the first coefficients of a power series."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from queuemodels.arrays import Array
+from queuemodels.numerics.convolution import fft_size
+
+DAMPING = 30.0
+"""Later coefficients alias onto the first ones with the weight e^-DAMPING."""
+OVERSAMPLING = 6
+
+
+@dataclass(frozen=True)
+class Circle:
+    terms: int
+    size: int
+    damping: float
+
+    @classmethod
+    def for_terms(cls, terms: int, last: float = np.inf) -> "Circle":
+        """A series that ends before the power `last` may need no damping."""
+        if last <= OVERSAMPLING * terms:
+            return cls(terms, fft_size(int(max(terms, last))), 0.0)
+        return cls(terms, fft_size(OVERSAMPLING * terms), DAMPING)
+
+    @cached_property
+    def points(self) -> Array:
+        return np.exp((-self.damping - 2j * np.pi * np.arange(self.size)) / self.size)
+
+    def values(self, coefficients: Array) -> Array:
+        """Of series with `size` coefficients along the last axis."""
+        return np.fft.fft(coefficients * np.exp(-self.damping * np.arange(self.size) / self.size))
+
+    def coefficients(self, values: Array) -> Array:
+        growth = np.exp(self.damping * np.arange(self.terms) / self.size)
+        return np.asarray(np.fft.ifft(values)[..., : self.terms] * growth)

@@ -1,0 +1,234 @@
+"""Time discounted by e^(−st) at many points s at once, in continuous time or in slots.
+
+Every array has the point as its first axis. K is the number of ticks in a time X. Where a method
+says that its last entry is a lump, that entry holds all the later ones too.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from queuemodels.arrays import Array
+from queuemodels.distributions import Distribution
+from queuemodels.numerics.circle import Circle
+from queuemodels.numerics.convolution import padded
+from queuemodels.numerics.jets import binomials
+from queuemodels.solvers.embedded.clock import Clock
+
+_HIGHEST_DEGREE = 8
+
+
+class Discount(ABC):
+    drift: Array
+    """What a unit of time takes away: s, or in slots 1 − e^(−s)."""
+    tick: Array
+    """The discount of the time until the next tick."""
+
+    def __init__(self, clock: Clock, s: Array) -> None:
+        self.clock, self.rate, self.s = clock, clock.rate, s
+        self.drift, self.tick = s, clock.rate / (clock.rate + s)
+        self.duration = cache(self._duration)
+        """The discounted length of a time, (1 − E e^(−sX)) / drift."""
+
+    @abstractmethod
+    def _duration(self, time: Distribution) -> Array: ...
+
+    def lost(self, time: Distribution) -> Array:
+        """1 − E e^(−sX), without cancellation."""
+        return np.asarray(self.drift * self.duration(time))
+
+    def whole(self, time: Distribution) -> Array:
+        return 1 - self.lost(time)
+
+    @abstractmethod
+    def weights(self, time: Distribution, count: int) -> Array:
+        """E[e^(−sX); K = k] for k < count."""
+
+    def ending(self, time: Distribution, count: int) -> Array:
+        """The weights, the last as a lump."""
+        return _lumped(self.weights(time, count), self.whole(time))
+
+    @abstractmethod
+    def spent(self, time: Distribution, count: int) -> Array:
+        """The discounted time during which k ticks have passed, for k < count."""
+
+    @abstractmethod
+    def _remaining(self, time: Distribution, count: int) -> Array: ...
+
+    @abstractmethod
+    def _split(self, time: Distribution, before: int, after: int) -> Array: ...
+
+    def remaining(self, time: Distribution | None, count: int) -> Array:
+        """Over the instants with k ticks behind them, the discount of what is left; the last a lump.
+
+        A time of None is one tick, after which nothing is left.
+        """
+        if time is None:
+            return np.full((len(self.s), 1), 1 / self.rate)
+        return _lumped(self._remaining(time, count), self.duration(time))
+
+    def split(self, time: Distribution | None, before: int, after: int) -> Array:
+        """`remaining`, by the ticks that are still to come as well; the last of each is a lump."""
+        if time is None:
+            return self.remaining(time, 1)[:, :, None]
+        table = _lumped(self._split(time, before, after).swapaxes(1, 2), self.spent(time, after))
+        return _lumped(table.swapaxes(1, 2), self.remaining(time, before))
+
+
+def _lumped(table: Array, totals: Array) -> Array:
+    table = table.astype(complex)
+    table[..., -1] = totals - table[..., :-1].sum(axis=-1)
+    return table
+
+
+class Laplace(Discount):
+    """Continuous time, for Re s > 0."""
+
+    def _duration(self, time: Distribution) -> Array:
+        return time.tail_transform(self.s)
+
+    def weights(self, time: Distribution, count: int) -> Array:
+        known = min(count, self.clock.horizon(time))
+        return padded(time.discounted_weights(self.rate, known, self.s).T, count).T
+
+    def spent(self, time: Distribution, count: int) -> Array:
+        # Each k is entered by a tick, and left by a tick, by the time's end or by the discount.
+        table, entering = self.weights(time, count).T.astype(complex), np.ones(len(self.s))
+        for row in table:
+            row[:] = (entering - row) / (self.rate + self.s)
+            entering = self.rate * row
+        return table.T
+
+    def _remaining(self, time: Distribution, count: int) -> Array:
+        # The generating function in k is a divided difference of the transform.
+        circle = Circle.for_terms(count, self.clock.horizon(time))
+        early = self.rate * (1 - circle.points)
+        differences = self.lost(time)[:, None] - self._lost_on(time, circle)
+        return circle.coefficients(differences / (self.s[:, None] - early))
+
+    def _lost_on(self, time: Distribution, circle: Circle) -> Array:
+        early = self.rate * (1 - circle.points)
+        return np.asarray(early * time.tail_transform(np.maximum(early.real, 0) + 1j * early.imag))
+
+    def _split(self, time: Distribution, before: int, after: int) -> Array:
+        first, second = (Circle.for_terms(n, self.clock.horizon(time)) for n in (before, after))
+        late = second.values(self.weights(time, second.size))
+        differences = 1 - self._lost_on(time, first)[:, None] - late[:, None, :]
+        gaps = self.s[:, None, None] + self.rate * np.subtract.outer(first.points, second.points)
+        table = second.coefficients(differences / gaps)
+        return first.coefficients(table.swapaxes(1, 2)).swapaxes(1, 2)
+
+
+class Taylor(Discount):
+    """Continuous time near s = 0, on either side. Only the first three derivatives are exact.
+
+    A derivative is meaningless where its moment is infinite.
+    """
+
+    def __init__(self, clock: Clock, s: Array) -> None:
+        super().__init__(clock, s)
+        self._powers = (-s[:, None] / self.rate) ** np.arange(4)
+
+    def _duration(self, time: Distribution) -> Array:
+        degrees = range(1, _HIGHEST_DEGREE + 1)
+        series = np.array([time.moment(k) / math.factorial(k) for k in degrees])
+        series[series > 1e290] = 0.0
+        terms = series * (-self.s[:, None]) ** np.arange(_HIGHEST_DEGREE)
+        # Further terms help for as long as they shrink; the series may be only asymptotic.
+        terms[:, 4:] *= np.cumprod(abs(terms[:, 4:]) < 0.6 * abs(terms[:, 3:-1]), axis=1)
+        return np.asarray(terms.sum(axis=1))
+
+    def _expanded(self, by_ticks: Array, count: int) -> Array:
+        """Σₙ (−s/θ)ⁿ C(k + n, n) by_ticks[..., k + n]."""
+        ticks = np.arange(float(count))
+        terms = [binomials(ticks + n)[n] * by_ticks[..., n : n + count] for n in range(4)]
+        return np.tensordot(self._powers, terms, 1)
+
+    def _excess(self, time: Distribution, count: int) -> Array:
+        """E[C(K − k − 1, n); K > k], by n and k < count."""
+        end = self.clock.horizon(time)
+        if end > 2**16:
+            end, beyond = count + 8, time.poisson_excess(self.rate, count + 8)
+        else:
+            end, beyond = max(end, count), np.zeros(4)
+        steps, table = time.poisson_weights(self.rate, end)[1:], []
+        for order in range(4):
+            table.append(np.cumsum(np.append(beyond[order], steps[::-1]))[::-1])
+            steps = table[-1][1:]
+        return np.array(table)[:, :count]
+
+    def weights(self, time: Distribution, count: int) -> Array:
+        return self._expanded(time.poisson_weights(self.rate, count + 3), count)
+
+    def spent(self, time: Distribution, count: int) -> Array:
+        return self._expanded(self._excess(time, count + 3)[0], count) / self.rate
+
+    def _remaining(self, time: Distribution, count: int) -> Array:
+        return np.asarray(self._powers @ self._excess(time, count) / self.rate)
+
+    def _split(self, time: Distribution, before: int, after: int) -> Array:
+        weights = time.poisson_weights(self.rate, before + after + 3)[1:]
+        return self._expanded(sliding_window_view(weights, after + 3), after) / self.rate
+
+
+class Instant(Discount):
+    """The limit of large s in continuous time: only what takes no time is left."""
+
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(clock, np.array([1e100 * clock.rate], complex))
+
+    def _duration(self, time: Distribution) -> Array:
+        return (1 - time.at_zero) / self.s
+
+    def weights(self, time: Distribution, count: int) -> Array:
+        return time.at_zero * np.eye(1, count)
+
+    def spent(self, time: Distribution, count: int) -> Array:
+        return np.zeros((1, count))
+
+    def _remaining(self, time: Distribution, count: int) -> Array:
+        return np.zeros((1, count))
+
+    def _split(self, time: Distribution, before: int, after: int) -> Array:
+        return np.zeros((1, before, after))
+
+
+class Slots(Discount):
+    """Each slot is discounted by e^(−s), for any s. What is left starts with the next slot."""
+
+    def __init__(self, clock: Clock, s: Array) -> None:
+        super().__init__(clock, s)
+        self.drift, self.tick = -np.expm1(-s), np.exp(-s)
+
+    def _pmf(self, time: Distribution, count: int) -> Array:
+        return padded(self.clock.tick_weights(time), count)
+
+    def _powers(self, count: int) -> Array:
+        return np.vander(self.tick, count, increasing=True)
+
+    def _duration(self, time: Distribution) -> Array:
+        longer = np.cumsum(self.clock.tick_weights(time)[:0:-1])[::-1]
+        side = math.isqrt(len(longer)) + 1
+        rows = self._powers(side) @ padded(longer, side * side).reshape(side, side).T
+        return np.asarray((rows * np.exp(-np.outer(self.s, side * np.arange(side)))).sum(axis=1))
+
+    def weights(self, time: Distribution, count: int) -> Array:
+        return np.asarray(self._pmf(time, count) * self._powers(count))
+
+    def spent(self, time: Distribution, count: int) -> Array:
+        longer = np.cumsum(self.clock.tick_weights(time)[:0:-1])[::-1]
+        return np.asarray(padded(longer, count) * self._powers(count))
+
+    def _remaining(self, time: Distribution, count: int) -> Array:
+        pmf = self._pmf(time, max(count + 1, self.clock.horizon(time)))
+        table = np.zeros((len(pmf), len(self.s)), complex)
+        for ticks in range(len(pmf) - 2, -1, -1):
+            table[ticks] = pmf[ticks + 1] + self.tick * table[ticks + 1]
+        return table[:count].T
+
+    def _split(self, time: Distribution, before: int, after: int) -> Array:
+        pmf = sliding_window_view(self._pmf(time, before + after)[1:], after)
+        return np.asarray(pmf * self._powers(after)[:, None, :])

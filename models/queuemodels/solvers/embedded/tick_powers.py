@@ -1,0 +1,45 @@
+"""Where the count and the arrival phase are after each number of ticks."""
+
+import numpy as np
+
+from queuemodels.arrays import Array
+from queuemodels.errors import LimitError
+from queuemodels.numerics.convolution import MAX_ENTRIES, convolve, padded
+from queuemodels.solvers.embedded.clock import Clock
+
+_MOST_TICKS = 2**16
+
+
+def after_ticks(clock: Clock, start: Array, length: int, most: int, *, lumped: bool) -> Array:
+    """start(z) F(z)ᵏ, by k, count under `length`, row and phase.
+
+    Higher counts are dropped or, if `lumped`, join the last one. It stops after `most` entries, or
+    where the table no longer changes; so its last entry stands for all later ones. Multiplied by a
+    `Discount`'s weights, it gives the blocks of a stage.
+    """
+    tick = clock.coefficients
+    if len(tick) > length + 1:
+        tick = np.concatenate([tick[:length], tick[length:].sum(axis=0, keepdims=True)])
+    tables, size = (
+        [_cut(start, length, lumped)],
+        float(abs(start).sum(axis=(0, 2)).max(initial=0.0)),
+    )
+    while len(tables) < most:
+        tables.append(_cut(convolve(tables[-1], tick), length, lumped))
+        moving = tables[-1][:-1] if lumped else tables[-1]
+        settled = not lumped or abs(tables[-1][-1] - tables[-2][-1]).max() <= 1e-15 * size
+        if settled and abs(moving).sum() <= 1e-17 * size:
+            break
+        if len(tables) > _MOST_TICKS or 4 * len(tables) * tables[0].size > MAX_ENTRIES:
+            raise LimitError(
+                f"following {length:,} counts through more than {len(tables):,} ticks of one "
+                "service, setup or vacation is past the limit on the work"
+            )
+    return np.array(tables)
+
+
+def _cut(table: Array, length: int, lumped: bool) -> Array:
+    kept = padded(table, length).copy()
+    if lumped:
+        kept[-1] += table[length:].sum(axis=0)
+    return kept
