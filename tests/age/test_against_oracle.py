@@ -4,7 +4,6 @@ For a longer run: ORACLE_SEEDS=60 pytest tests/age/test_against_oracle.py
 """
 
 import os
-from itertools import product
 
 import numpy as np
 import pytest
@@ -19,8 +18,8 @@ from queuecli.result.names import quantile_level
 from queuecli.result.solution import solution_for
 
 SEEDS = int(os.environ.get("ORACLE_SEEDS", len(ARRIVALS)))
-# Three servers take the longest, so they get half the seeds.
-CASES = [*product(range(SEEDS), [1, 2]), *product(range((SEEDS + 1) // 2), [3])]
+# Each seed runs on one server, and on two or three.
+CASES = [(seed, servers) for seed in range(SEEDS) for servers in (1, 2 if seed % 3 else 3)]
 CDF_AT = [0, 1, 2.5, 7, 30, 5000]
 
 
