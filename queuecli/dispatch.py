@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, cast
 
 from queuecli.errors import SpecError
-from queuemodels.errors import UnsolvableError
+from queuemodels.errors import UnsolvableError, UnstableError
 
 if TYPE_CHECKING:
     from queuemodels.queue import Analysis, Queue
@@ -53,10 +53,13 @@ PREFERRED_WHERE: dict[str, Callable[[Queue, Analysis], bool]] = {
 ONLY_BY_NAME = ("recursion",)
 
 _TIMES = ("wait_probability", "waiting_time", "sojourn_time", "virtual_waiting_time")
+_OF_THE_SERVER = ("transient", "passage_time", "busy_period", "arrivals_per_service")
 
 LOANS = (
     Loan(borrower="embedded", lender="workload", measures=_TIMES),
     Loan(borrower="embedded", lender="age", measures=_TIMES),
+    Loan(borrower="workload", lender="embedded", measures=_OF_THE_SERVER),
+    Loan(borrower="age", lender="embedded", measures=_OF_THE_SERVER),
 )
 
 
@@ -69,16 +72,27 @@ def backend(name: str) -> Backend:
 def solve(queue: Queue, analysis: Analysis, forced: str | None = None) -> tuple[str, Branch]:
     """The lead backend's name, and its measures with those it borrows. A forced one runs alone."""
     from queuecli.result.borrowing import Lender, with_loan
+    from queuecli.result.tree import is_transient_only
 
     name = choose(queue, analysis, forced)
     measures = backend(name).solve(queue, analysis)
-    for loan in LOANS if forced is None else ():
+    for loan in LOANS if forced is None and not is_transient_only(measures) else ():
         if loan.borrower != name:
             continue
         if (lender := backend(loan.lender)).obstacle(queue, analysis) is None:
             run = partial(lender.solve, queue, analysis)
-            measures = with_loan(measures, Lender(loan.lender, run), loan.measures)
+            lent = [each for each in loan.measures if _is_defined(each, queue, analysis)]
+            measures = with_loan(measures, Lender(loan.lender, run), lent)
     return name, measures
+
+
+def _is_defined(measure: str, queue: Queue, analysis: Analysis) -> bool:
+    conditions = {
+        "transient": analysis.transient is not None,
+        "passage_time": analysis.passage is not None,
+        "virtual_waiting_time": not queue.slotted,
+    }
+    return conditions.get(measure, True)
 
 
 def choose(queue: Queue, analysis: Analysis, forced: str | None = None) -> str:
@@ -98,5 +112,16 @@ def choose(queue: Queue, analysis: Analysis, forced: str | None = None) -> str:
 
 def _candidates(queue: Queue, analysis: Analysis) -> list[str]:
     preferred = {name for name, suits in PREFERRED_WHERE.items() if suits(queue, analysis)}
-    names = (name for name in BACKENDS if name not in ONLY_BY_NAME)
+    names = [name for name in BACKENDS if name not in ONLY_BY_NAME]
+    # What the preferred backends add is all of the steady state.
+    if analysis.transient is not None and _is_unstable(queue):
+        return names
     return sorted(names, key=lambda name: name not in preferred)
+
+
+def _is_unstable(queue: Queue) -> bool:
+    try:
+        queue.require_stable()
+    except UnstableError:
+        return True
+    return False

@@ -49,19 +49,23 @@ def compare(
         raise click.UsageError(f"give --solver once, or once for each of the {len(sources)} specs")
 
     from queuecli.report.data import comparison_document, comparison_rows, csv_text, json_text
+    from queuecli.report.selection import is_compared
     from queuecli.result.differences import comparison_of
     from queuecli.result.findings import findings_of
     from queuecli.result.solution import solution_for
 
     specs = list(map(SpecReader(settings).read, sources))
     warn(warning for spec in specs for warning in spec.warnings)
+    output_format = options.chosen_format(output_format, output)
+    is_overview = output_format == "table" and not measures
     results = []
     for index, spec in enumerate(specs):
         solver = solvers[index % len(solvers)] if solvers else None
+        is_shown = partial(is_compared, spec) if is_overview else None
         with progress(f"solving {spec.name}"):
-            results.append(findings_of(solution_for(spec, solver, measures), measures or None))
+            solution = solution_for(spec, solver, measures)
+            results.append(findings_of(solution, measures or None, is_shown))
     comparison = comparison_of(results)
-    output_format = options.chosen_format(output_format, output)
     if output_format == "json":
         emit(json_text(comparison_document(comparison)), output)
     elif output_format == "csv":

@@ -11,13 +11,11 @@ from queuecli.report.numbers import change, number
 from queuecli.report.outline import Outline, is_zero, outline_of
 from queuecli.report.screen import Screen, spaced
 from queuecli.report.summary import model_line, statistic_names
+from queuecli.report.transient import Course, courses, point_label, shown_indices
 from queuecli.result.differences import Comparison, Difference, difference
 from queuecli.result.findings import Findings
 from queuecli.result.tree import Path, dotted
 from queuemodels.results import Estimate
-
-_IN_FULL = ("in_system", "waiting_time", "sojourn_time")
-"""The other counts and times show only their means."""
 
 _ABSENT = "-"
 
@@ -75,7 +73,32 @@ def _chosen_rows(comparison: Comparison) -> Iterator[list[str]]:
     for pair in dict.fromkeys(pair for each in by_pair for pair in each):
         measures.append((f"correlation {pair}", [each.get(pair) for each in by_pair]))
     for label, values in measures:
-        yield _row(label, values, [difference(values[0], value) for value in values[1:]])
+        yield _row_from_values(label, values)
+    by_path = [{each.path: each for each in courses(findings)} for findings in comparison.results]
+    for path, course in {path: each[path] for each in by_path for path in each}.items():
+        yield [dotted(path)]
+        yield from _course_rows(course.axis, [each.get(path) for each in by_path], comparison)
+
+
+def _course_rows(
+    axis: str, compared: Sequence[Course | None], comparison: Comparison
+) -> Iterator[list[str]]:
+    """A few of the points that all the transients share, or else of those that any has."""
+    own_points = [set(course.points) for course in compared if course]
+    points = sorted(set.intersection(*own_points) or set.union(*own_points))
+    for point in (points[index] for index in shown_indices(points)):
+        paths = [course.path_at(point) if course else None for course in compared]
+        values = [
+            numbers.get(path or ()) for numbers, path in zip(comparison.numbers, paths, strict=True)
+        ]
+        gaps = zip(comparison.differences, paths[1:], strict=True)
+        label = f"  at {axis} {point_label(point)}"
+        yield _row(label, values, [differences.get(path or ()) for differences, path in gaps])
+    yield _row_from_values("  steady", [course.steady if course else None for course in compared])
+
+
+def _row_from_values(label: str, values: Sequence[Estimate | None]) -> list[str]:
+    return _row(label, values, [difference(values[0], value) for value in values[1:]])
 
 
 def _headline_measures(
@@ -87,8 +110,7 @@ def _headline_measures(
         variables = [outline.variables.get(place) for outline in outlines]
         if name == "mean" and any(variables):
             known = [variable.statistics if variable else {} for variable in variables]
-            names = statistic_names(filter(None, variables)) if place[0] in _IN_FULL else ["mean"]
-            for statistic in names:
+            for statistic in statistic_names(filter(None, variables)):
                 label = dotted(path) if statistic == "mean" else f"  {statistic}"
                 yield label, [statistics.get(statistic) for statistics in known]
         values = [outline.scalars.get(place, {}).get(name) for outline in outlines]

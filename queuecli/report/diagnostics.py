@@ -10,7 +10,7 @@ from queuecli.report.outline import Outline
 from queuecli.report.screen import Screen
 from queuecli.result.findings import Findings
 from queuecli.result.notes import relative_error
-from queuecli.result.tree import dotted
+from queuecli.result.tree import Path, dotted
 from queuemodels.results import Estimate
 
 _KINDS = {"bound": "proven", "estimate": "estimated", "confidence": "at 99% confidence"}
@@ -18,7 +18,7 @@ _KINDS = {"bound": "proven", "estimate": "estimated", "confidence": "at 99% conf
 
 def diagnostics(findings: Findings, outline: Outline, screen: Screen) -> list[Text]:
     return [
-        *screen.items("errors", _errors(findings, outline)),
+        *screen.items("errors", _errors(findings)),
         *screen.items("truncation", _truncation(findings, outline)),
         *screen.items("checks", _checks(findings)),
         *notes(findings, screen),
@@ -29,11 +29,15 @@ def notes(findings: Findings, screen: Screen) -> list[Text]:
     return [line for note in findings.remarks for line in screen.paragraph("note", note)]
 
 
-def _errors(findings: Findings, outline: Outline) -> Iterator[str]:
+def _is_mean(path: Path) -> bool:
+    return path[-1] == "mean" and path[0] != "diagnostics" and path[-2] != "error"
+
+
+def _errors(findings: Findings) -> Iterator[str]:
     def stated(name: str) -> list[object]:
         return [leaf for path, leaf in findings.values.items() if path[-2:] == ("error", name)]
 
-    if means := [variable.statistics["mean"] for variable in outline.variables.values()]:
+    if means := [leaf for path, leaf in findings.values.items() if _is_mean(path)]:
         yield f"means {bound(max(map(relative_error, means)))} (relative)"
     if worst := max(
         (float(np.max(np.asarray(each))) for each in stated("distribution")), default=0

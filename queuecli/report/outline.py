@@ -7,7 +7,7 @@ from queuecli.result.findings import Findings
 from queuecli.result.tree import Leaves, Path
 from queuemodels.results import Estimate
 
-_NOT_MEASURES = ("errors", "diagnostics")
+_SHOWN_APART = ("joint", "transient", "diagnostics")
 
 
 @dataclass(frozen=True)
@@ -34,25 +34,15 @@ class Outline:
     variables: dict[Path, Variable]
     scalars: dict[Path, dict[str, Estimate]]
     """The numbers that belong to no variable, by the branch that they are in."""
-    others: tuple[str, ...]
-    """The branches that have neither shape."""
 
 
 def outline_of(findings: Findings) -> Outline:
-    # Where there is a clock, `arrivals_per_service` says little that the load does not.
-    minor = ("arrivals_per_service",) if findings.solution.spec.queue.has_clock else ()
-    left_out = _NOT_MEASURES + minor
-    values = {path: leaf for path, leaf in findings.values.items() if path[0] not in left_out}
+    values = {path: leaf for path, leaf in findings.values.items() if path[0] not in _SHOWN_APART}
     variables = {
         path[:-2]: Variable(path[:-2])
         for path in values
-        if path[-2:] == ("error", "kind") and _is_variable(path[:-2], values)
+        if path[-2:] == ("error", "kind") and (*path[:-2], "mean") in values
     }
-    others = dict.fromkeys(
-        str(path[0])
-        for path in values
-        if path[-2:] == ("error", "kind") and path[:-2] not in variables
-    )
     scalars: dict[Path, dict[str, Estimate]] = {}
     for path, leaf in values.items():
         owner = next(
@@ -60,16 +50,9 @@ def outline_of(findings: Findings) -> Outline:
         )
         if owner is not None:
             variables[owner].entries[path[len(owner) :]] = leaf
-        elif isinstance(leaf, Estimate) and path[0] not in others:
+        elif isinstance(leaf, Estimate):
             scalars.setdefault(path[:-1], {})[str(path[-1])] = leaf
-    return Outline(variables, scalars, tuple(others))
-
-
-def _is_variable(path: Path, values: Leaves) -> bool:
-    """Neither a list over time nor a member of one."""
-    return all(isinstance(key, str) for key in path) and isinstance(
-        values.get((*path, "mean")), Estimate
-    )
+    return Outline(variables, scalars)
 
 
 def is_zero(estimate: Estimate) -> bool:

@@ -10,13 +10,14 @@ from queuecli.report.joint import joint_section
 from queuecli.report.numbers import SUMMARY_DIGITS, bound, given, number
 from queuecli.report.outline import Outline, Variable, is_zero, outline_of
 from queuecli.report.screen import Screen, spaced
+from queuecli.report.selection import charted
+from queuecli.report.transient import transient_section
 from queuecli.result.findings import Findings
 from queuecli.result.names import quantile_level
 from queuecli.result.tree import Path, dotted, elements
 from queuecli.spec import Spec
 from queuemodels.results import Estimate
 
-_CHARTED = ("in_system", "at_departures")
 _FEWEST_DIGITS = 3
 _BORROWED = ("diagnostics", "borrowed")
 
@@ -27,7 +28,8 @@ def summary(findings: Findings, screen: Screen) -> list[Text]:
         [
             _heading(findings, screen) + _statistics(outline, spec, screen),
             _cdfs(outline.variables.values(), screen) if spec.analysis.cdf_at else [],
-            _chart(outline, screen),
+            _chart(outline, spec, screen),
+            transient_section(findings, screen),
             joint_section(findings, screen),
             _scalars(outline, screen) + diagnostics(findings, outline, screen),
         ]
@@ -98,11 +100,10 @@ def _cdfs(variables: Iterable[Variable], screen: Screen) -> list[Text]:
     return screen.table(rows)
 
 
-def _chart(outline: Outline, screen: Screen) -> list[Text]:
-    for name in _CHARTED:
-        variable = outline.variables.get((name,))
-        if variable and ("pmf",) in variable.entries:
-            return bar_chart(name, variable.entries["pmf",], screen)
+def _chart(outline: Outline, spec: Spec, screen: Screen) -> list[Text]:
+    variable = outline.variables.get((charted(spec),))
+    if variable and ("pmf",) in variable.entries:
+        return bar_chart(charted(spec), variable.entries["pmf",], screen)
     return []
 
 
@@ -118,9 +119,6 @@ def _scalars(outline: Outline, screen: Screen) -> list[Text]:
         }
         if place not in in_table:
             lines += screen.items(dotted(place) or "customers", _phrases(shown))
-    if unshown := [name for name in outline.others if name != "joint"]:
-        options = " ".join(f"--measure {name}" for name in unshown)
-        lines += screen.paragraph("also", f"{', '.join(unshown)}: see {options}")
     return lines
 
 

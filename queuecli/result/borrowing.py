@@ -83,6 +83,8 @@ def _borrowed(own: Branch, lender: Lender, path: Names) -> Any:
 
 def _guarded(entry: Any, failure: type[Exception], reason: Callable[[Exception], str]) -> Any:
     """The entry, in which whatever ends in `failure` is absent for that reason."""
+    if isinstance(entry, list):
+        return [_guarded(each, failure, reason) for each in entry]
     if not isinstance(entry, Branch):
         return entry
     guarded = Branch({name: partial(_read, entry, name, failure, reason) for name in entry})

@@ -66,11 +66,11 @@ def difference(first: Estimate | None, other: Estimate | None) -> Difference | N
 
 
 def _numbers(findings: Findings) -> dict[Path, Estimate]:
-    """The measures as single numbers. Lists count only where they were asked for by name."""
+    """The measures as single numbers. Of lists, a transient's means and those asked for by name."""
     return {
         path: number
         for place, leaf in findings.values.items()
-        if not findings.is_whole or isinstance(leaf, Estimate)
+        if not findings.is_whole or isinstance(leaf, Estimate) or place[-1] == "mean"
         for path, number in elements(place, leaf)
         if isinstance(number, Estimate)
     }

@@ -1,6 +1,6 @@
 """Computing a whole result, or the part that was asked for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,8 +47,12 @@ class Findings:
         return {path: leaf for path, leaf in known.items() if len(path) > 1 and path[-1] in _AXES}
 
 
-def findings_of(solution: Solution, measures: Sequence[str] | None = None) -> Findings:
-    """Computes the given measures, or all."""
+def findings_of(
+    solution: Solution,
+    measures: Sequence[str] | None = None,
+    is_wanted: Callable[[Path], bool] | None = None,
+) -> Findings:
+    """Computes the given measures, or all. What is not wanted costs nothing and has no note."""
     asked = [Found((), (solution.root,))]
     if measures is not None:
         asked = [solution.find(measure) for measure in measures]
@@ -57,7 +61,7 @@ def findings_of(solution: Solution, measures: Sequence[str] | None = None) -> Fi
     with explained(solution.spec):
         # Diagnostics tell of the work done so far, so they come after the rest.
         for found in sorted(asked, key=lambda found: found.path[:1] == ("diagnostics",)):
-            read |= _computed(found)
+            read |= _computed(found, is_wanted)
         values = {path: leaf for path, leaf in read.items() if not _is_absent(leaf)}
         if measures is not None:
             for found in asked:
@@ -90,8 +94,8 @@ def _is_absent(leaf: object) -> bool:
     return isinstance(leaf, UnavailableError)
 
 
-def _computed(found: Found) -> Leaves:
-    read = dict(leaves(found.entry, found.path))
+def _computed(found: Found, is_wanted: Callable[[Path], bool] | None) -> Leaves:
+    read = dict(leaves(found.entry, found.path, is_wanted))
     for path, leaf in read.items():
         if _holds_nan(leaf):
             raise UnsolvableError(f"the solver lost all accuracy in `{dotted(path)}`")
@@ -116,7 +120,9 @@ def _context(found: Found, values: Leaves) -> Leaves:
             place = found.path[:depth]
             if place != ("classes",):
                 context |= {(*place, axis): node[axis] for axis in _AXES if axis in node}
-            if "error" in node:
+            # A time within a transient has its own error, and need not pay for the counts'.
+            is_nearest = not any(_has_error(inner) for inner in found.nodes[depth + 1 :])
+            if _has_error(node) and is_nearest:
                 context |= _error(node["error"], (*place, "error"), found.path[depth:])
     known = context | values
     owners = {path[:-2] for path in known if path[-2:-1] == ("error",)}
@@ -125,6 +131,10 @@ def _context(found: Found, values: Leaves) -> Leaves:
         if isinstance(leaf, Estimate | Estimates) and not is_covered:
             context[("errors", *path)] = leaf.error
     return context
+
+
+def _has_error(node: object) -> bool:
+    return isinstance(node, Branch) and "error" in node
 
 
 def _error(error: Any, place: Path, asked: Path) -> Leaves:

@@ -7,7 +7,7 @@ import numpy as np
 
 from queuecli.errors import SpecError
 from queuecli.result.names import as_index, closest, names_under
-from queuecli.result.tree import Path, dotted, element, is_named
+from queuecli.result.tree import Path, dotted, element, is_named, is_transient_only
 from queuemodels.errors import UnavailableError, UnsolvableError
 from queuemodels.results import Branch, Estimate, Estimates
 
@@ -68,6 +68,8 @@ def _next_name(found: Found, rest: list[str]) -> tuple[str, list[str]]:
     missing = (*found.path, rest[0])
     if found.path == ("classes",) or names_under((*found.path, *rest)) is None:
         raise _unknown(found, rest)
+    if not found.path and is_transient_only(found.entry):
+        raise UnavailableError("the queue has no steady state, so it has only a `transient`")
     if missing in _WHAT_BRINGS_IT:
         raise UnavailableError(f"it takes {_WHAT_BRINGS_IT[missing]} in the spec")
     if found.path[-1:] == ("quantiles",):
@@ -88,7 +90,7 @@ def _next_index(found: Found, rest: list[str], tolerance: float) -> Found:
             f"there is no measure `{dotted((*found.path, *rest))}`: "
             f"`{dotted(found.path)}` has {len(entries):,} entries, numbered from 0"
         )
-    beyond = _beyond(owner, array)
+    beyond = _beyond(owner, array, found.path[-1])
     if beyond.value > tolerance:
         raise UnavailableError(
             f"the pmf stops at {len(entries) - 1:,}, "
@@ -108,8 +110,11 @@ def _pmf_owner(found: Found) -> Branch | None:
     return None
 
 
-def _beyond(owner: Branch, pmf: Estimates) -> Estimate:
-    if "beyond" in owner and isinstance(beyond := owner["beyond"], Estimate):
+def _beyond(owner: Branch, pmf: Estimates, key: str | int) -> Estimate:
+    beyond = owner["beyond"] if "beyond" in owner else None  # noqa: SIM401 (a Branch has no `get`)
+    if isinstance(beyond, Estimates) and isinstance(key, int):
+        beyond = element(beyond, key)
+    if isinstance(beyond, Estimate):
         return beyond
     return Estimate(max(1 - float(pmf.values.sum()), 0.0), float(np.max(pmf.error)))
 

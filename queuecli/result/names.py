@@ -22,7 +22,7 @@ _COUNT = {
     "error": _ERROR,
 }
 _TIME = _COUNT | {"cdf": {"at": _LIST, "values": _LIST}}
-_TRANSIENT = {"mean": _LIST, "pmf": {ANY: _LIST}, "error": _ERROR}
+_TRANSIENT = {"mean": _LIST, "pmf": {ANY: _LIST}, "beyond": _LIST, "error": _ERROR}
 _NESTED_LISTS: dict[str, Any] = {}
 _NESTED_LISTS[ANY] = _NESTED_LISTS
 

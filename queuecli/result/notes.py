@@ -43,6 +43,9 @@ def cut_pmf_notes(values: Leaves, tolerance: float) -> list[str]:
         if isinstance(beyond, Estimate) and beyond.value > tolerance:
             cut = f"{len(leaf.values) - 1:,}, with {beyond.value:.2g} of the probability beyond"
             owners[cut].append(dotted(path[:-1]))
+        if path[-1] == "beyond" and isinstance(leaf, Estimates) and leaf.values.max() > tolerance:
+            cut = f"a limit, with up to {leaf.values.max():.2g} of the probability beyond"
+            owners[cut].append(dotted(path[:-1]))
     return [f"the pmf of {', '.join(names)} stops at {cut}" for cut, names in owners.items()]
 
 

@@ -1,6 +1,6 @@
 """Paths, and how to read a tree of measures whatever its nodes are made of."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,17 +28,26 @@ def is_listed(node: object) -> bool:
     return isinstance(node, list | tuple) and any(isinstance(each, kinds) for each in node)
 
 
-def leaves(node: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
-    """Computes every leaf. An absent entry comes as its `UnavailableError`."""
+def is_transient_only(measures: Branch) -> bool:
+    """As where the queue is unstable. Every steady state has a `load`."""
+    return "transient" in measures and "load" not in measures
+
+
+def leaves(
+    node: Any, path: Path = (), is_wanted: Callable[[Path], bool] | None = None
+) -> Iterator[tuple[Path, Any]]:
+    """Computes every leaf, or those wanted. An absent entry comes as its `UnavailableError`."""
     if not (is_named(node) or is_listed(node)) or _is_empty_table(node):
         yield path, node
         return
     for key in node if is_named(node) else range(len(node)):
+        if is_wanted and not is_wanted((*path, key)):
+            continue
         try:
             child = node[key]
         except UnavailableError as absence:
             child = absence
-        yield from leaves(child, (*path, key))
+        yield from leaves(child, (*path, key), is_wanted)
 
 
 def _is_empty_table(node: object) -> bool:

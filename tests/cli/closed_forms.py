@@ -30,6 +30,9 @@ def obstacle(queue: Queue, analysis: Analysis) -> str | None:
 
 
 def solve(queue: Queue, analysis: Analysis) -> Branch:
+    if analysis.transient and queue.load >= 1:
+        diagnostics = Branch({"notes": ["the queue is unstable"]})
+        return Branch({"transient": transient(analysis), "diagnostics": diagnostics})
     queue.require_stable()
     rate, load = queue.arrivals.rate, queue.load
     sojourn = load / (1 - load) / rate
@@ -61,6 +64,8 @@ def solve(queue: Queue, analysis: Analysis) -> Branch:
         )
     if analysis.joint:
         measures["joint"] = joint(queue)
+    if analysis.transient:
+        measures["transient"] = transient(analysis)
     return Branch(measures)
 
 
@@ -102,6 +107,38 @@ def one_class(rate: float, sojourn: float, analysis: Analysis) -> Branch:
             "sojourn_time": exponential(sojourn, analysis),
         }
     )
+
+
+def transient(analysis: Analysis) -> Branch:
+    """Only the shape is right: a geometric count whose mean is 4 + 6 / 2^t."""
+
+    def course(points: Any, **more: Any) -> Branch:
+        means = 4 + 6 * 0.5 ** np.array(points)
+        counts = [geometric("transient", mean, analysis) for mean in means]
+        entries = {
+            "mean": Estimates(means, means * ERROR),
+            "pmf": lambda: [each["pmf"] for each in counts],
+            "beyond": lambda: Estimates(np.array([each["beyond"].value for each in counts]), ERROR),
+        }
+        error = {"mean": 10 * ERROR, "distribution": lambda: counts[0]["pmf"].error}
+        return Branch(more | entries | {"error": Branch(error | {"kind": "estimate"})})
+
+    def wait(time: float) -> Branch:
+        whole = exponential(4 + 6 * 0.5**time, analysis)
+
+        def read(name: str) -> Any:
+            computed.append(f"{name} at {time:g}")
+            return whole[name]
+
+        return Branch({name: partial(read, name) for name in whole})
+
+    request, parts = analysis.transient, {}
+    if times := request.times:
+        waits = [wait(time) for time in times]
+        parts["by_time"] = course(times, times=np.array(times), virtual_waiting_time=waits)
+    if request.departures is not None:
+        parts["by_departure"] = course(range(request.departures + 1))
+    return Branch(parts)
 
 
 def joint(queue: Queue) -> Branch:

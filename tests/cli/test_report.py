@@ -5,7 +5,7 @@ import pytest
 
 from queuecli.report.chart import bar_chart
 from queuecli.report.screen import Screen
-from queuemodels.results import Estimates
+from queuemodels.results import Estimates, absent, mean_only
 
 pytestmark = pytest.mark.usefixtures("exact")
 
@@ -23,6 +23,16 @@ def test_summary(run):
     assert ["server", "busy", "0.8", "idle", "0.2"] in rows(text)
     assert all(words in text for words in ("█", "levels at 100", "identities within 2e-16"))
     assert "\x1b" not in text
+
+
+def test_no_note_is_about_what_the_report_does_not_show(run, run_json, exact, monkeypatch):
+    def without_cdf(mean, analysis):
+        return mean_only(exact.near(mean), cdf=absent("it has a kink"))
+
+    monkeypatch.setattr(exact, "exponential", without_cdf)
+    assert "kink" not in run("solve", "mm1.yaml").stdout
+    assert "kink" in run("solve", "classes.yaml").stdout
+    assert any("kink" in note for note in run_json("solve", "mm1.yaml")["diagnostics"]["notes"])
 
 
 def test_large_errors_cost_digits(run, exact, monkeypatch):
