@@ -63,6 +63,12 @@ class Arrivals:
         return np.asarray(sum(event.matrix for event in self.events))
 
     @cached_property
+    def generator(self) -> Array:
+        """Of the phases, with rows that sum to 0 however slowly they change. In slots, D − I."""
+        moves = (self.d0 + self.event_total) * (1 - np.eye(self.phases))
+        return np.asarray(moves - np.diag(moves.sum(axis=1)))
+
+    @cached_property
     def phase_shares(self) -> Array:
         return stationary_vector(self.d0 + self.event_total, "the arrival phases")
 

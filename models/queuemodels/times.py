@@ -57,39 +57,49 @@ class Times:
         breaks: Iterable[float],
         noise: float,
         analysis: Analysis,
-        budget: int = DEFAULT_BUDGET,
+        budget: int | Callable[[], int] = DEFAULT_BUDGET,
         cycles: Iterable[float] = (),
     ) -> None:
         self.analysis, self.noise = analysis, noise + 4 * EPSILON
-        self.inverter = Inverter(
+        self._inverter = lambda: Inverter(
             lambda s: transform(s) / s[:, None],
             breaks=breaks,
             noise=noise,
             tolerance=analysis.tolerance,
-            budget=budget,
+            budget=budget() if callable(budget) else budget,
             cycles=cycles,
         )
+
+    @cached_property
+    def inverter(self) -> Inverter:
+        return self._inverter()
 
     def branch(
         self,
         column: int,
         moments: Callable[[], Moments],
-        at_zero: float,
+        at_zero: float | Callable[[], float],
         *,
         scale: float | None = None,
+        mean: Callable[[], Estimate] | None = None,
     ) -> Branch:
-        """A time. `at_zero` is P(T = 0); `scale` is a typical size, for an infinite mean."""
+        """A time. `at_zero` is P(T = 0); `scale` is a typical size, for an infinite mean.
+
+        `mean` is for a backend that has it at less cost than the other moments.
+        """
         moments = cache(moments)
-        time = _Time(self, column, moments, at_zero, scale)
+        first = cache(mean or (lambda: moments().raw[0]))
+        time = _Time(self, column, first, at_zero, scale)
         quantiles = {quantile_name(q): partial(time.quantile, q) for q in self.analysis.quantiles}
         error = {
-            "mean": lambda: moments().raw[0].error,
+            "mean": lambda: first().error,
             "distribution": lambda: float(np.max(time.cdf.error, initial=self.noise)),
             "kind": "estimate",
         }
         return Branch(
             moment_entries(moments)
             | {
+                "mean": first,
                 "quantiles": Branch(quantiles),
                 "cdf": Branch({"at": lambda: time.points, "values": lambda: time.cdf}),
                 "error": Branch(error),
@@ -101,9 +111,13 @@ class Times:
 class _Time:
     times: Times
     column: int
-    moments: Callable[[], Moments]
-    at_zero: float
+    mean: Callable[[], Estimate]
+    atom: float | Callable[[], float]
     scale: float | None
+
+    @cached_property
+    def at_zero(self) -> float:
+        return self.atom() if callable(self.atom) else self.atom
 
     @cached_property
     def points(self) -> Array:
@@ -162,7 +176,7 @@ class _Time:
 
     @cached_property
     def _typical(self) -> float:
-        mean = self.moments().raw[0].value
+        mean = self.mean().value
         if 0 < mean < math.inf and self.at_zero < 1:
             return mean / (1 - self.at_zero)
         return float(self.scale or 1.0)

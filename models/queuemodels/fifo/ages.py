@@ -120,7 +120,7 @@ class Ages:
             rests[:, rest.states] = rest.left.at(z) * (z * batch_pgf(rest.later))[:, None]
         missing = np.array([1 - batch_pgf(event.batch) for event in arrivals.events]).T
         matrices = np.array([event.matrix.ravel() for event in arrivals.events])
-        draining = (missing @ matrices).reshape(-1, *arrivals.d0.shape) - self.model.generator
+        draining = (missing @ matrices).reshape(-1, *arrivals.d0.shape) - arrivals.generator
         coefficients = self.by_state(fit)
         return fit.of_matrices(lambda index: rests @ coefficients[index], draining)
 

@@ -30,7 +30,7 @@ class Expansion:
         self.growth = np.sum(
             [np.kron(self._batch(event.batch) - unit, event.matrix) for event in arrivals.events], 0
         )
-        self.matrix = np.kron(unit, ages.model.generator) + self.growth
+        self.matrix = np.kron(unit, ages.model.arrivals.generator) + self.growth
         self.rests = np.zeros((self.terms, ages.states))
         for rest in ages.rests:
             others = self._batch(rest.later)
@@ -98,8 +98,8 @@ class Expansion:
         """U, χ and V with X U = U χ, V X = χ V and V U = I, by perturbation from z = 1."""
         ages, unit = self.ages, np.eye(self.terms)
         shares = ages.model.arrivals.phase_shares
-        scale = abs(ages.model.generator).max() or 1.0
-        deviation = np.kron(unit, np.linalg.inv(scale * shares - ages.model.generator))
+        scale = abs(ages.model.arrivals.generator).max() or 1.0
+        deviation = np.kron(unit, np.linalg.inv(scale * shares - ages.model.arrivals.generator))
         ones, weights = np.kron(unit, np.ones((len(shares), 1))), np.kron(unit, shares)
         right, left = ones, weights
         for _ in range(4):

@@ -36,15 +36,9 @@ class Model:
         self.sizes: dict[Distribution, Size] = {each: size_of(each) for each in whole}
 
     @cached_property
-    def generator(self) -> Array:
-        """Of the phases, with rows that sum to 0 however slowly they change. In slots, D − I."""
-        moves = (self.arrivals.d0 + self.arrivals.event_total) * (1 - np.eye(self.arrivals.phases))
-        return np.asarray(moves - np.diag(moves.sum(axis=1)))
-
-    @cached_property
     def quiet(self) -> Array:
         """C: the generator less the events."""
-        return np.asarray(self.generator - self.arrivals.event_total)
+        return np.asarray(self.arrivals.generator - self.arrivals.event_total)
 
     @cached_property
     def finite_moments(self) -> int:
@@ -149,8 +143,8 @@ class AtPoints(Transforms):
         free = np.eye(size) - (works @ matrices).reshape(-1, size, size)
         if size == 1:
             return np.asarray(empty / free[:, 0])
-        system = s[:, None, None] * free + self.model.generator.T
-        scale = abs(s) + abs(self.model.generator).max()
+        system = s[:, None, None] * free + arrivals.generator.T
+        scale = abs(s) + abs(arrivals.generator).max()
         system[:, -1] = free.sum(axis=1) * scale[:, None]
         known = s[:, None] * empty
         known[:, -1] = empty.sum() * scale

@@ -112,7 +112,7 @@ class Counts:
             return Pmf(self._recipe(name).within_capacity(capacity), 0.0, error)
         target, previous = pmf_target(self.analysis), 1.0
         for length in self._lengths():
-            balance, waiting = self._waiting(length)
+            balance, waiting = self.levels(length)
             if max(stage.defect for stage in balance.cycle.stages.values()) > error:
                 break
             recipe = self._recipe(name) if balance is self.balance else Recipe.of(name, balance)
@@ -147,10 +147,24 @@ class Counts:
             length *= 2
         yield limit
 
-    def _waiting(self, length: int) -> tuple[Balance, list[Array]]:
+    def beyond(self, count: int) -> float:
+        """P(an arriving customer has more ahead of it), down to rounding."""
+        if self.queue.capacity is not None:
+            return float(self.pmf("at_departures").probabilities[count:].sum())
+        balance, waiting = self.levels(1 << count.bit_length())
+        pmf = Recipe.of("at_departures", balance).probabilities(waiting, count)
+        missing = 1 - float(pmf.sum())
+        return missing if missing > self.pmf_error else count * float(pmf[-count // 8 :].mean())
+
+    def levels(self, length: int) -> tuple[Balance, list[Array]]:
+        """The first levels of each regime, and the solution that they belong to."""
         if length not in self._levels:
             balance, clock = self.balance, self.balance.cycle.clock
-            if self._cut is not None and length > self._cut:
+            if (
+                self.queue.capacity is None
+                and self._cut is not None
+                and length > self._cut * 3 // 4
+            ):
                 longer = Resolution(clock.negligible, -(-length * 4 // 3))
                 balance = Balance(chain_at(self.queue, longer))
             self._levels[length] = balance, balance.chain.coefficients(length)

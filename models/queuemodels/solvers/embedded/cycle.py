@@ -33,6 +33,13 @@ class Regime:
         for i, j in np.argwhere(self.service.transitions).tolist():
             yield i, j, float(self.service.transitions[i, j]), self.service.times[i][j]
 
+    def moves(self) -> dict[Distribution, Array]:
+        """For each service time, the part of the types' transitions that takes it."""
+        moves: dict[Distribution, Array] = {}
+        for i, j, probability, time in self.times():
+            moves.setdefault(time, np.zeros(self.service.transitions.shape))[i, j] = probability
+        return moves
+
 
 def regimes_of(queue: Queue) -> list[Regime]:
     """Every kind of service as semi-Markov service on ranges of the count."""
@@ -126,10 +133,7 @@ class Cycle:
         return Stage(ending, identity(1, clock.cut))
 
     def _service(self, regime: Regime) -> Stage:
-        moves: dict[Distribution, Array] = {}
-        for i, j, probability, time in regime.times():
-            moves.setdefault(time, np.zeros((self.types, self.types)))[i, j] = probability
-        stages = [(matrix, self.stages[time]) for time, matrix in moves.items()]
+        stages = [(matrix, self.stages[time]) for time, matrix in regime.moves().items()]
         endings = (stage.ending.kronecker(matrix) for matrix, stage in stages)
         times = (stage.time.kronecker(matrix.sum(1, keepdims=True)) for matrix, stage in stages)
         return Stage(reduce(add, endings), reduce(add, times))

@@ -14,9 +14,10 @@ from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.chain import UnboundedChain
 from queuemodels.solvers.embedded.counts import CountName, Counts
 from queuemodels.solvers.embedded.periods import mean_busy_period, mean_idle_period
+from queuemodels.solvers.embedded.waits import Waits
+from queuemodels.solvers.embedded.waits.stays import SOJOURN, VIRTUAL, WAITING
 
 _SERVER_STATES = ("busy", "idle", "setup", "standby", "vacation")
-_ONLY_MEANS = absent("the `embedded` solver gives only the means of times")
 
 
 def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
@@ -34,28 +35,27 @@ def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
     if not queue.has_clock:
         return {"load": offered_entries(queue)["load"]} | per_service
 
-    def by_little(name: CountName) -> Branch:
-        mean = counted(name)["mean"].scaled(1 / balance.throughput, balance.relative_error)
-        return mean_only(mean, variance=_ONLY_MEANS, quantiles=_ONLY_MEANS, cdf=_ONLY_MEANS)
-
+    waits = Waits(counts, analysis)
     server = {state: _share(balance, state) for state in _SERVER_STATES}
     nothing = Estimate(0.0, 0.0)
     loss = balance.share(balance.loss_rate / queue.arrivals.rate) if queue.capacity else nothing
     entries: dict[str, Any] = offered_entries(queue) | {
         "throughput": balance.estimate(balance.throughput),
         "loss_probability": loss,
-        "wait_probability": _ONLY_MEANS,
+        "wait_probability": waits.wait_probability,
         "utilization": server["busy"],
         "server": Branch(server),
         "in_system": partial(counted, "in_system"),
         "in_queue": partial(counted, "in_queue"),
         "at_arrivals": partial(counted, "at_arrivals"),
         **per_service,
-        "waiting_time": partial(by_little, "in_queue"),
-        "sojourn_time": partial(by_little, "in_system"),
+        "waiting_time": cache(partial(waits.time, WAITING)),
+        "sojourn_time": cache(partial(waits.time, SOJOURN)),
         "busy_period": lambda: mean_only(mean_busy_period(balance)),
         "idle_period": lambda: mean_only(mean_idle_period(balance)),
     }
+    if not queue.slotted and queue.policy.always_on:
+        entries["virtual_waiting_time"] = partial(waits.time, VIRTUAL)
     if queue.costs is not None:
         emptying = balance.share(float(balance.chain.emptied.sum()) / balance.chain.services)
         setups = emptying.scaled(balance.throughput, balance.relative_error)

@@ -3,9 +3,11 @@
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.distributions import Distribution
 from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import MAX_ENTRIES, convolve, padded
 from queuemodels.solvers.embedded.clock import Clock
+from queuemodels.solvers.embedded.discount import Discount
 
 _MOST_TICKS = 2**16
 
@@ -43,3 +45,19 @@ def _cut(table: Array, length: int, lumped: bool) -> Array:
     if lumped:
         kept[-1] += table[length:].sum(axis=0)
     return kept
+
+
+def stage_powers(clock: Clock, time: Distribution | None, length: int, *, lumped: bool) -> Array:
+    """F(z)ᵏ for the ticks of a time, or for one tick where that is None."""
+    most = 2 if time is None else clock.horizon(time)
+    return after_ticks(clock, np.eye(clock.arrivals.phases)[None], length, most, lumped=lumped)
+
+
+def stage_blocks(
+    discount: Discount, time: Distribution | None, powers: Array, *, lumped: bool
+) -> Array:
+    """The discounted arrivals by the end of a time: by point, count and phases."""
+    if time is None:
+        return np.asarray(discount.tick[:, None, None, None] * powers[-1])
+    weights = (discount.ending if lumped else discount.weights)(time, len(powers))
+    return np.tensordot(weights, powers, 1)
