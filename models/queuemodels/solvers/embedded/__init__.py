@@ -4,11 +4,13 @@ It covers both time bases, plain, semi-Markov and queue-dependent service, thres
 vacations and a capacity, in any combination. docs/methods.md gives the method and its sources.
 """
 
+from queuemodels.errors import NotUniqueError, UnstableError
 from queuemodels.queue import Analysis, ByClass, Queue
 from queuemodels.results import Branch, absent
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.measures import diagnostics, steady_measures
 from queuemodels.solvers.embedded.resolution import solved_chain
+from queuemodels.solvers.embedded.transient import only_transient, transient_branch
 
 
 def obstacle(queue: Queue, analysis: Analysis) -> str | None:
@@ -26,14 +28,19 @@ def obstacle(queue: Queue, analysis: Analysis) -> str | None:
 
 
 def solve(queue: Queue, analysis: Analysis) -> Branch:
-    queue.require_stable()
-    balance = Balance(solved_chain(queue))
+    try:
+        queue.require_stable()
+        balance = Balance(solved_chain(queue))
+    except (UnstableError, NotUniqueError) as no_steady_state:
+        if analysis.transient is None:
+            raise
+        return only_transient(queue, analysis, no_steady_state)
     entries = steady_measures(balance, analysis)
     asked = {
         "joint": analysis.joint,
-        "transient": analysis.transient,
-        "passage_time": analysis.passage,
     }
     reason = absent("the `embedded` solver gives the steady state of all classes together")
     entries |= {name: reason for name, request in asked.items() if request is not None}
+    if analysis.transient is not None:
+        entries["transient"] = transient_branch(queue, analysis)
     return Branch(entries | {"diagnostics": lambda: diagnostics(balance)})
