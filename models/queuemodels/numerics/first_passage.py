@@ -152,7 +152,7 @@ def _newton(blocks: Array, support: Array) -> tuple[Array, int]:
     previous = np.inf
     for step in range(1, _NEWTON_STEPS + 1):
         folded = fold(blocks, passage)
-        correction = _newton_correction(folded[1:], passage, folded[0] - passage)
+        correction = newton_correction(folded[1:], passage, folded[0] - passage)
         passage = passage + correction
         size = float(abs(correction).max())
         if size < 4 * EPSILON or (size < 1e-7 and size > 0.9 * previous):
@@ -161,7 +161,7 @@ def _newton(blocks: Array, support: Array) -> tuple[Array, int]:
     raise UnsolvableError(f"the iteration for G did not converge in {_NEWTON_STEPS} Newton steps")
 
 
-def _newton_correction(folded: Array, passage: Array, residual: Array) -> Array:
+def newton_correction(folded: Array, passage: Array, residual: Array) -> Array:
     """Solves X − Σ folded[k] X Gᵏ = residual, a column at a time in the Schur basis of G."""
     from scipy.linalg import schur
 

@@ -15,6 +15,7 @@ import numpy as np
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.arrivals import Arrivals
 from queuemodels.distributions import Distribution
+from queuemodels.numerics.circle import Circle
 from queuemodels.numerics.convolution import convolve, padded, require_entries
 from queuemodels.numerics.jets import jet_scaled
 from queuemodels.numerics.series import Series, identity, significant_length
@@ -64,6 +65,7 @@ class Clock:
             coefficients[possible] += sizes[possible, None, None] * matrix
         self.coefficients = coefficients
         self.tick = Series.of(coefficients, self.cut)
+        self.lost_on = cache(self._lost_on)
         self.horizon = cache(self._horizon)
         """A number of ticks that a time all but never reaches; MAX_TICKS for a heavy tail."""
 
@@ -105,6 +107,11 @@ class Clock:
             return tick_weights(time, self.rate, self.negligible)
         weights = time.pmf(max(self.negligible * 1e-4, 1e-300))
         return weights[: significant_length(weights, self.negligible)]
+
+    def _lost_on(self, time: Distribution, circle: Circle) -> Array:
+        """1 − E[z^K] on a circle, in continuous time."""
+        s = self.rate * (1 - circle.points)
+        return np.asarray(s * time.tail_transform(np.maximum(s.real, 0) + 1j * s.imag))
 
     def _horizon(self, time: Distribution) -> int:
         if not self.arrivals.slotted and self.ticks_needed(time) > _LONGEST_HORIZON:
@@ -167,7 +174,7 @@ class Clock:
         floor, lightest = self.negligible * 1e-4, min(float(weights[1].sum()) or 1.0, 1.0)
         powers = [identity(size, self.cut)]
         for _ in range(stride):
-            powers.append(self._advanced(powers[-1]).windowed(floor))
+            powers.append(self.advanced(powers[-1]).windowed(floor))
         powers[-1] = _stochastic(powers[-1])
         heads, tails = _stacked(powers[:stride])
         total = np.zeros((1, size, len(weights) * size))
@@ -186,12 +193,12 @@ class Clock:
             if term.tail is not None:
                 tail += Series(total[:0], self.cut, 0, term.tail)
             step = chunk.shape[1]
-            power = self._advanced(power) if step == 1 else _stochastic(power @ powers[step])
+            power = self.advanced(power) if step == 1 else _stochastic(power @ powers[step])
             power = power.windowed(floor)
         sums = Series(total[:end], self.cut, 0, tail.tail)
         return [_columns(sums, w * size, (w + 1) * size) for w in range(len(weights))], power
 
-    def _advanced(self, series: Series) -> Series:
+    def advanced(self, series: Series) -> Series:
         """The series times F. Few kinds of long batch cost less than F's coefficients do."""
         head = series.head
         if 4 * len(self.batches) > len(self.tick.head) or not len(head):

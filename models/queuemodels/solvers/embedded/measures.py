@@ -13,7 +13,8 @@ from queuemodels.results import Branch, Estimate, absent, count, mean_only
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.chain import UnboundedChain
 from queuemodels.solvers.embedded.counts import CountName, Counts
-from queuemodels.solvers.embedded.periods import mean_busy_period, mean_idle_period
+from queuemodels.solvers.embedded.passages import busy_period, passage_time
+from queuemodels.solvers.embedded.periods import mean_idle_period
 from queuemodels.solvers.embedded.waits import Waits
 from queuemodels.solvers.embedded.waits.stays import SOJOURN, VIRTUAL, WAITING
 
@@ -51,11 +52,13 @@ def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
         **per_service,
         "waiting_time": cache(partial(waits.time, WAITING)),
         "sojourn_time": cache(partial(waits.time, SOJOURN)),
-        "busy_period": lambda: mean_only(mean_busy_period(balance)),
+        "busy_period": partial(busy_period, balance, analysis),
         "idle_period": lambda: mean_only(mean_idle_period(balance)),
     }
     if not queue.slotted and queue.policy.always_on:
         entries["virtual_waiting_time"] = partial(waits.time, VIRTUAL)
+    if analysis.passage is not None:
+        entries["passage_time"] = partial(passage_time, balance, analysis, analysis.passage)
     if queue.costs is not None:
         emptying = balance.share(float(balance.chain.emptied.sum()) / balance.chain.services)
         setups = emptying.scaled(balance.throughput, balance.relative_error)
