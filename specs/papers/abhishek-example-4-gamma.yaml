@@ -19,6 +19,9 @@ service:
       - {type: gamma, shape: shape, mean: 1/2 / p12}
     - - {type: gamma, shape: shape, mean: 1/4 / p12}
       - {type: gamma, shape: shape, mean: 1/4 / p11}
+analysis:
+  # Figure 4: the mean number left by each departure, from an empty system.
+  transient: {initial: 0, departures: 200, initial_type: [0.5, 0.5]}
 expect:
   - {measure: at_departures.mean, equals: 16.918, within: 5.0e-4, set: {shape: 5},
      source: "Section 6.4"}
@@ -32,3 +35,27 @@ expect:
      source: "Section 6.4"}
   - {measure: at_departures.mean, equals: 23.168292546, within: 1.0e-7, set: {shape: 0.5},
      source: "recomputed"}
+  - {measure: transient.by_departure.mean.1, equals: 3.75, within: 1.0e-7,
+     set: {shape: 5}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.10, equals: 7.1342607221, within: 1.0e-7,
+     set: {shape: 5}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.50, equals: 11.76749507, within: 1.0e-7,
+     set: {shape: 5}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.200, equals: 15.604113432, within: 1.0e-7,
+     set: {shape: 5}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.1, equals: 3.75, within: 1.0e-7,
+     set: {shape: 1}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.10, equals: 7.3310019319, within: 1.0e-7,
+     set: {shape: 1}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.50, equals: 12.65649521, within: 1.0e-7,
+     set: {shape: 1}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.200, equals: 17.567073978, within: 1.0e-7,
+     set: {shape: 1}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.1, equals: 3.75, within: 1.0e-7,
+     set: {shape: 0.5}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.10, equals: 7.5148198538, within: 1.0e-7,
+     set: {shape: 0.5}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.50, equals: 13.572015589, within: 1.0e-7,
+     set: {shape: 0.5}, source: "recomputed; Figure 4 prints no numbers"}
+  - {measure: transient.by_departure.mean.200, equals: 19.778899108, within: 1.0e-7,
+     set: {shape: 0.5}, source: "recomputed; Figure 4 prints no numbers"}

@@ -41,3 +41,5 @@ expect:
      source: "recomputed for this reconstruction"}
   - {measure: waiting_time.mean, equals: 3.99473876094, within: 4.0e-7,
      source: "recomputed for this reconstruction"}
+  - {measure: virtual_waiting_time.mean, equals: 3.54964011793, within: 3.5e-7,
+     source: "recomputed for this reconstruction"}

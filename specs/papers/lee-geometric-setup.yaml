@@ -28,3 +28,9 @@ expect:
   - {measure: idle_period.mean, equals: 45.9208360606, within: 4.6e-6, source: "recomputed"}
   - {measure: cost.total, equals: 9.69759994107, within: 9.7e-7, source: "recomputed"}
   - {measure: waiting_time.mean, equals: 32.3254581211, within: 3.2e-6, source: "recomputed"}
+  - {measure: waiting_time.variance, equals: 363.615447531, within: 3.6e-5, source: "recomputed"}
+  - {measure: waiting_time.pmf.0, equals: 0.00310662752182, within: 1.0e-8, source: "recomputed"}
+  - {measure: waiting_time.pmf.20, equals: 0.0222704629311, within: 1.0e-8, source: "recomputed"}
+  - {measure: sojourn_time.pmf.3, equals: 0.00310662752182, within: 1.0e-8, source: "recomputed"}
+  - {measure: sojourn_time.pmf.50, equals: 0.0104126935542, within: 1.0e-8, source: "recomputed"}
+  - {measure: sojourn_time.quantiles.p99, equals: 98, within: 1.0e-8, source: "recomputed"}

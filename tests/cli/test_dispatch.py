@@ -44,6 +44,42 @@ def test_times_are_borrowed_and_the_diagnostics_say_so():
     assert result.to_dict()["diagnostics"]["borrowed"] == dict.fromkeys(borrowed, "workload")
 
 
+SLOTS = {
+    "time": "discrete",
+    "arrivals": [{"type": "bernoulli", "probability": 0.125, "class": name} for name in "ab"],
+    "service": {"type": "deterministic", "value": 2},
+}
+BACKLOG = {"transient": {"initial": 5, "departures": 1}, "passage": {"from": 5, "to": 0}}
+
+
+@pytest.mark.parametrize(("spec", "solver", "load"), [(TWO, "workload", 0.7), (SLOTS, "age", 0.5)])
+def test_classes_that_share_a_service_borrow_from_embedded(spec, solver, load):
+    result = queuecli.solve(spec | {"analysis": BACKLOG})
+    assert result.solver == solver
+    assert result.transient.by_departure.mean[1] == pytest.approx(4 + load)
+    assert result.passage_time.mean == pytest.approx(5 * 2 / (1 - load))
+    assert result.arrivals_per_service.mean == pytest.approx(load)
+    assert "variance" in result.busy_period
+    assert set(result.diagnostics.borrowed.to_dict().values()) == {"embedded"}
+
+
+@pytest.mark.parametrize("spec", [TWO, SLOTS | {"arrivals": SLOTS["arrivals"][0]}])
+def test_what_the_model_lacks_is_not_borrowed(spec):
+    document = queuecli.solve(spec).to_dict()
+    assert not {"transient", "passage_time"} & set(document)
+    assert not any("could not add" in note for note in document["diagnostics"]["notes"])
+
+
+@pytest.mark.parametrize(("spec", "load"), [(ONE, 2), (TWO, 2.8)])
+def test_an_unstable_queue_gets_its_transient_from_embedded_alone(spec, load):
+    slow = {"service": EXPONENTIAL | {"mean": 8}, "analysis": BACKLOG}
+    document = queuecli.solve(spec | slow).to_dict()
+    assert document["solver"] == "embedded"
+    assert document["transient"]["by_departure"]["mean"][1] == pytest.approx(4 + load)
+    assert "waiting_time" not in document
+    assert "borrowed" not in document["diagnostics"]
+
+
 def test_a_count_never_runs_the_lender(monkeypatch):
     monkeypatch.setattr(workload, "solve", lambda *_: pytest.fail("the lender ran"))
     asked = ["in_system.mean", "classes.a.in_system", "diagnostics"]
@@ -64,8 +100,7 @@ def test_where_the_lender_refuses_the_own_entry_stands(monkeypatch, solve):
     result = queuecli.solve(ONE)
     assert result.waiting_time.mean == pytest.approx(2)
     assert any("too many phases" in note for note in result.diagnostics.notes)
-    with pytest.raises(KeyError, match=r"`workload` solver .* too many phases"):
-        result["waiting_time.quantiles.p99"]
+    assert result.waiting_time.quantiles.p99 == pytest.approx(4 * math.log(50))
 
 
 def test_a_refusal_within_a_measure_leaves_the_rest_of_it(monkeypatch):
