@@ -37,7 +37,6 @@ def solve(
     SPEC is a YAML file, or - for standard input.
     """
     from queuecli.report.data import json_text, result_csv
-    from queuecli.report.selection import is_summarized
     from queuecli.result.document import document_of
     from queuecli.result.findings import findings_of
     from queuecli.result.solution import solution_for
@@ -45,7 +44,11 @@ def solve(
     spec = SpecReader(settings).read(source)
     warn(spec.warnings)
     output_format = options.chosen_format(output_format, output)
-    is_shown = partial(is_summarized, spec) if output_format == "table" and not measures else None
+    is_shown = None
+    if output_format == "table" and not measures:
+        from queuecli.report.selection import is_summarized
+
+        is_shown = partial(is_summarized, spec)
     with progress(f"solving {spec.name}"):
         findings = findings_of(solution_for(spec, solver, measures), measures or None, is_shown)
     if output_format == "json":
