@@ -61,7 +61,7 @@ class Times:
         cycles: Iterable[float] = (),
     ) -> None:
         self.analysis, self.noise = analysis, noise + 4 * EPSILON
-        self._inverter = lambda: Inverter(
+        self._inverter: Callable[[], Inverter] = lambda: Inverter(
             lambda s: transform(s) / s[:, None],
             breaks=breaks,
             noise=noise,

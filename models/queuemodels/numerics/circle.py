@@ -26,6 +26,15 @@ class Circle:
             return cls(terms, fft_size(int(max(terms, last))), 0.0)
         return cls(terms, fft_size(OVERSAMPLING * terms), DAMPING)
 
+    @classmethod
+    def for_uses(cls, uses: Array, last: float) -> "Circle":
+        """For coefficients that will be multiplied by `uses`: the less used may round more."""
+        allowed = DAMPING / OVERSAMPLING - np.log(np.minimum(uses, 1.0) + 1e-300)
+        size = max(len(uses), int((DAMPING * np.arange(1, len(uses) + 1) / allowed).max()))
+        if last <= size:
+            return cls(len(uses), fft_size(int(max(len(uses), last))), 0.0)
+        return cls(len(uses), fft_size(size), DAMPING)
+
     @cached_property
     def points(self) -> Array:
         return np.exp((-self.damping - 2j * np.pi * np.arange(self.size)) / self.size)

@@ -65,6 +65,8 @@ class Clock:
             coefficients[possible] += sizes[possible, None, None] * matrix
         self.coefficients = coefficients
         self.tick = Series.of(coefficients, self.cut)
+        self.first_weights = cache(lambda time, count: time.poisson_weights(self.rate, count))
+        self.excess = cache(self._excess)
         self.lost_on = cache(self._lost_on)
         self.horizon = cache(self._horizon)
         """A number of ticks that a time all but never reaches; MAX_TICKS for a heavy tail."""
@@ -112,6 +114,19 @@ class Clock:
         """1 − E[z^K] on a circle, in continuous time."""
         s = self.rate * (1 - circle.points)
         return np.asarray(s * time.tail_transform(np.maximum(s.real, 0) + 1j * s.imag))
+
+    def _excess(self, time: Distribution, count: int) -> Array:
+        """E[C(K − k − 1, n); K > k], by n and k < count."""
+        end = self.horizon(time)
+        if end > _LONGEST_HORIZON:
+            end, beyond = count + 8, time.poisson_excess(self.rate, count + 8)
+        else:
+            end, beyond = max(end, count), np.zeros(4)
+        steps, table = time.poisson_weights(self.rate, end)[1:], []
+        for order in range(4):
+            table.append(np.cumsum(np.append(beyond[order], steps[::-1]))[::-1])
+            steps = table[-1][1:]
+        return np.array(table)[:, :count]
 
     def _horizon(self, time: Distribution) -> int:
         if not self.arrivals.slotted and self.ticks_needed(time) > _LONGEST_HORIZON:

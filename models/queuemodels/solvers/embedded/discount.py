@@ -59,10 +59,10 @@ class Discount(ABC):
     def _remaining(self, time: Distribution, count: int) -> Array: ...
 
     @abstractmethod
-    def _split(self, time: Distribution, before: int, after: int) -> Array: ...
+    def _split(self, time: Distribution, before: Array, after: Array) -> Array: ...
 
     def remaining(self, time: Distribution | None, count: int) -> Array:
-        """Over the instants with k ticks behind them, the discount of what is left; the last a lump.
+        """Over the instants k ticks into a time, the discount of what is left; the last a lump.
 
         A time of None is one tick, after which nothing is left.
         """
@@ -70,16 +70,21 @@ class Discount(ABC):
             return np.full((len(self.s), 1), 1 / self.rate)
         return _lumped(self._remaining(time, count), self.duration(time))
 
-    def split(self, time: Distribution | None, before: int, after: int) -> Array:
-        """`remaining`, by the ticks that are still to come as well; the last of each is a lump."""
+    def split(self, time: Distribution | None, before: Array, after: Array) -> Array:
+        """`remaining`, by the ticks that are still to come as well; the last of each is a lump.
+
+        `before` and `after` have, for each number of ticks, the size of what it will multiply.
+        """
         if time is None:
             return self.remaining(time, 1)[:, :, None]
-        table = _lumped(self._split(time, before, after).swapaxes(1, 2), self.spent(time, after))
-        return _lumped(table.swapaxes(1, 2), self.remaining(time, before))
+        table = _lumped(
+            self._split(time, before, after).swapaxes(1, 2), self.spent(time, len(after))
+        )
+        return _lumped(table.swapaxes(1, 2), self.remaining(time, len(before)))
 
 
 def _lumped(table: Array, totals: Array) -> Array:
-    table = table.astype(complex)
+    table = np.asarray(table, complex)
     table[..., -1] = totals - table[..., :-1].sum(axis=-1)
     return table
 
@@ -106,20 +111,20 @@ class Laplace(Discount):
         # The generating function in k is a divided difference of the transform.
         circle = Circle.for_terms(count, self.clock.horizon(time))
         early = self.rate * (1 - circle.points)
-        differences = self.lost(time)[:, None] - self._lost_on(time, circle)
+        differences = self.lost(time)[:, None] - self.clock.lost_on(time, circle)
         return circle.coefficients(differences / (self.s[:, None] - early))
 
-    def _lost_on(self, time: Distribution, circle: Circle) -> Array:
-        early = self.rate * (1 - circle.points)
-        return np.asarray(early * time.tail_transform(np.maximum(early.real, 0) + 1j * early.imag))
-
-    def _split(self, time: Distribution, before: int, after: int) -> Array:
-        first, second = (Circle.for_terms(n, self.clock.horizon(time)) for n in (before, after))
+    def _split(self, time: Distribution, before: Array, after: Array) -> Array:
+        first, second = (Circle.for_uses(n, self.clock.horizon(time)) for n in (before, after))
         late = second.values(self.weights(time, second.size))
-        differences = 1 - self._lost_on(time, first)[:, None] - late[:, None, :]
-        gaps = self.s[:, None, None] + self.rate * np.subtract.outer(first.points, second.points)
-        table = second.coefficients(differences / gaps)
-        return first.coefficients(table.swapaxes(1, 2)).swapaxes(1, 2)
+        early = 1 - self.clock.lost_on(time, first)[:, None]
+        gaps = self.rate * np.subtract.outer(first.points, second.points)
+        table = np.empty((len(self.s), len(before), len(after)), complex)
+        # A few points at a time, to stay within the processor's cache.
+        for some in np.array_split(np.arange(len(self.s)), len(self.s) * gaps.size // 2**15 + 1):
+            differences = (early - late[some, None]) / (gaps + self.s[some, None, None])
+            table[some] = first.coefficients(second.coefficients(differences).mT).mT
+        return table
 
 
 class Taylor(Discount):
@@ -147,31 +152,18 @@ class Taylor(Discount):
         terms = [binomials(ticks + n)[n] * by_ticks[..., n : n + count] for n in range(4)]
         return np.tensordot(self._powers, terms, 1)
 
-    def _excess(self, time: Distribution, count: int) -> Array:
-        """E[C(K − k − 1, n); K > k], by n and k < count."""
-        end = self.clock.horizon(time)
-        if end > 2**16:
-            end, beyond = count + 8, time.poisson_excess(self.rate, count + 8)
-        else:
-            end, beyond = max(end, count), np.zeros(4)
-        steps, table = time.poisson_weights(self.rate, end)[1:], []
-        for order in range(4):
-            table.append(np.cumsum(np.append(beyond[order], steps[::-1]))[::-1])
-            steps = table[-1][1:]
-        return np.array(table)[:, :count]
-
     def weights(self, time: Distribution, count: int) -> Array:
-        return self._expanded(time.poisson_weights(self.rate, count + 3), count)
+        return self._expanded(self.clock.first_weights(time, count + 3), count)
 
     def spent(self, time: Distribution, count: int) -> Array:
-        return self._expanded(self._excess(time, count + 3)[0], count) / self.rate
+        return self._expanded(self.clock.excess(time, count + 3)[0], count) / self.rate
 
     def _remaining(self, time: Distribution, count: int) -> Array:
-        return np.asarray(self._powers @ self._excess(time, count) / self.rate)
+        return np.asarray(self._powers @ self.clock.excess(time, count) / self.rate)
 
-    def _split(self, time: Distribution, before: int, after: int) -> Array:
-        weights = time.poisson_weights(self.rate, before + after + 3)[1:]
-        return self._expanded(sliding_window_view(weights, after + 3), after) / self.rate
+    def _split(self, time: Distribution, before: Array, after: Array) -> Array:
+        weights = self.clock.first_weights(time, len(before) + len(after) + 3)[1:]
+        return self._expanded(sliding_window_view(weights, len(after) + 3), len(after)) / self.rate
 
 
 class Instant(Discount):
@@ -192,8 +184,8 @@ class Instant(Discount):
     def _remaining(self, time: Distribution, count: int) -> Array:
         return np.zeros((1, count))
 
-    def _split(self, time: Distribution, before: int, after: int) -> Array:
-        return np.zeros((1, before, after))
+    def _split(self, time: Distribution, before: Array, after: Array) -> Array:
+        return np.zeros((1, len(before), len(after)))
 
 
 class Slots(Discount):
@@ -229,6 +221,6 @@ class Slots(Discount):
             table[ticks] = pmf[ticks + 1] + self.tick * table[ticks + 1]
         return table[:count].T
 
-    def _split(self, time: Distribution, before: int, after: int) -> Array:
-        pmf = sliding_window_view(self._pmf(time, before + after)[1:], after)
-        return np.asarray(pmf * self._powers(after)[:, None, :])
+    def _split(self, time: Distribution, before: Array, after: Array) -> Array:
+        pmf = sliding_window_view(self._pmf(time, len(before) + len(after))[1:], len(after))
+        return np.asarray(pmf * self._powers(len(after))[:, None, :])

@@ -30,7 +30,8 @@ from queuemodels.solvers.embedded.waits.thresholds import Thresholds
 from queuemodels.times import Times, nearly_fixed_work
 
 MAX_POINT_WORK = 2e7
-_WORK = 1.5e9
+_RARE = 1e-14
+_WORK = 1e9
 """What a cdf may spend on refinement, beyond its first series."""
 
 
@@ -108,7 +109,7 @@ class Waits:
         while capacity is None or rows < capacity:
             quiet = Series((quiet @ stride).head, last)
             unpassed = float(quiet.total.sum(axis=1).max())
-            if unpassed < 1e-15 or unpassed * self.counts.beyond(rows) < 1e-15:
+            if unpassed < _RARE or unpassed * self.counts.beyond(rows) < _RARE:
                 break
             _require_affordable(rows * last**2)
             if rows - 2 * last >= 8 * services:
@@ -118,7 +119,7 @@ class Waits:
 
     def _transform(self, kind: Callable[..., Discount], s: Array) -> Array:
         with _absent_past_limits():
-            chunk = max(2**22 // (sum(part.work for part in self._parts) + 4096), 8)
+            chunk = max(2**24 // (sum(part.work for part in self._parts) + 4096), 32)
             discounts = (
                 kind(self.balance.cycle.clock, s[n : n + chunk]) for n in range(0, len(s), chunk)
             )
@@ -138,7 +139,7 @@ class Waits:
     @cached_property
     def _atoms(self) -> Array:
         with _absent_past_limits():
-            return self._discounted(Instant(self.balance.cycle.clock))[0].real
+            return np.real(self._discounted(Instant(self.balance.cycle.clock))).ravel()
 
     def _at_zero(self, column: int) -> float:
         return min(max(float(self._atoms[column]), 0.0), 1.0)

@@ -63,7 +63,7 @@ class Stay:
 
 
 def stays_of(balance: Balance, waiting: list[Array]) -> list[Stay]:
-    """`waiting` has, for each regime, as many levels as are needed of those who wait as it starts."""
+    """`waiting` has, for each regime, the first levels of those who wait as it starts."""
     cycle, capacity, scale = balance.cycle, balance.queue.capacity, 1 / balance.duration
     stays = []
     for regime, levels in zip(cycle.regimes, waiting, strict=True):

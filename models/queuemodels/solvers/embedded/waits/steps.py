@@ -6,13 +6,16 @@ customer and those behind it; for the virtual waiting time, only those behind. O
 the last step the difference is 0, so the last column stands for any more (Choi et al., Section 7).
 """
 
+from functools import cached_property
+
 import numpy as np
 
-from queuemodels.arrays import Array
+from queuemodels.arrays import EPSILON, Array
 from queuemodels.distributions import Distribution
+from queuemodels.numerics.convolution import convolve
 from queuemodels.solvers.embedded.cycle import Cycle, idle_stages
 from queuemodels.solvers.embedded.discount import Discount
-from queuemodels.solvers.embedded.tick_powers import stage_blocks, stage_powers
+from queuemodels.solvers.embedded.tick_powers import stage_blocks, stage_powers, uses_of
 from queuemodels.solvers.embedded.waits.stays import VIRTUAL, WAITING, Stay
 
 
@@ -29,6 +32,16 @@ class StepTables:
             time: stage_powers(cycle.clock, time, self.last + 1, lumped=self.lumped)
             for time in times
         }
+
+    @cached_property
+    def unpassed(self) -> Array:
+        """For each number ahead, a bound on the size of the table's row."""
+        few = self.cycle.services[-1].ending.dense(self.last)
+        chances, row = [1.0] * 2 * self.last, np.ones((1, self.cycle.size, 1))
+        while len(chances) < self.rows:
+            row = convolve(few, row)[: self.last]
+            chances.append(float(row.sum(axis=0).max()))
+        return np.array(chances[: self.rows])
 
     def operator(self, time: Distribution | None, discount: Discount) -> Array:
         """A stage, by point, and the column and phase before it and after."""
@@ -76,69 +89,77 @@ def as_operator(blocks: Array, rows: int) -> Array:
     return operator
 
 
-class Steps:
-    def __init__(self, cycle: Cycle, stays: list[Stay], rows: int) -> None:
-        self.tables, self.stages = StepTables(cycle, rows), idle_stages(cycle.queue.policy)
-        self.found: dict[Stay, Array] = {}
-        size = (self.tables.last + 1) * cycle.size
-        self.work = rows * size**2
-        for stay in stays:
-            found = stay.found(rows)
-            table = np.concatenate([found[None], stay.arrived_with(found, self.tables.last)])
-            # By ticks passed, column, phase and the number ahead.
-            self.found[stay] = table[:, :, :, 0].transpose(1, 0, 3, 2).copy()
-            after = 1 if stay.time is None else len(self.tables.powers[stay.time])
-            self.work += after * (table.size + table[:, 0].size * size) // 4
+class Newcomers:
+    """Those who come during one stay, and the ticks that are left of it."""
 
-    def transform(self, discount: Discount) -> Array:
-        table = self.tables.at_starts(discount)
-        total = np.zeros((len(table), 3), complex)
-        serving = self.tables.within_room(table, 1)
-        for stay in self.found:
-            if stay.stage is None:
-                total += self._of_arrivals(stay, serving, discount)
-        for stage in reversed(self.stages):
-            operator = self.tables.operator(stage.time, discount)
-            if stage.until is not None:
-                _wait(table, operator, stage.until)
-            for stay in self.found:
-                if stay.stage == stage:
-                    total += self._of_arrivals(stay, table, discount)
-            if stage.until is None:
-                size = table[0, 0].size // 2
-                flat = table.reshape(*table.shape[:2], size, 2)
-                table = (operator.reshape(-1, 1, size, size) @ flat).reshape(table.shape)
-        return total
+    def __init__(self, stay: Stay, tables: StepTables) -> None:
+        self.stay = stay
+        found = stay.found(tables.rows)
+        table = np.concatenate([found[None], stay.arrived_with(found, tables.last)])
+        # By ticks passed, column, phase and the number ahead.
+        self.found = table[:, :, :, 0].transpose(1, 0, 3, 2).copy()
+        powers = tables.powers[stay.time][: 1 if stay.time is None else None]
+        self.uses = uses_of(self.found * tables.unpassed[: found.shape[1]]), uses_of(powers)
+        # Many ticks make few different things of so short a table.
+        left, sizes, right = np.linalg.svd(powers.reshape(len(powers), -1), full_matrices=False)
+        rank = int(np.count_nonzero(sizes > 2 * EPSILON * sizes[0]))
+        self.mixing = left[:, :rank] * sizes[:rank]
+        blocks = right[:rank].reshape(rank, *powers.shape[1:])
+        self.ticks = as_operator(blocks, len(table)).reshape(
+            rank * len(table) * powers.shape[2], -1
+        )
+        self.work = (rank * table.size + self.ticks.size * tables.rows) // 4
+        self.work += 16 * len(found) * len(powers)
 
-    def _of_arrivals(self, stay: Stay, table: Array, discount: Discount) -> Array:
-        found, powers = self.found[stay], self.tables.powers[stay.time]
-        before, columns, phases, rows = found.shape
-        powers = powers[:1] if stay.time is None else powers
-        points, after = len(table), len(powers)
+    def transform(self, table: Array, discount: Discount) -> Array:
+        before, columns, phases, rows = self.found.shape
+        points, rank = len(table), self.mixing.shape[1]
         # Complex numbers are taken as pairs of real ones, since the other factors are real.
         flat = np.ascontiguousarray(table[:, :rows].transpose(2, 3, 1, 0, 4)).view(float)
-        ticks = as_operator(powers, columns).reshape(after * columns * phases, -1)
-        later = (ticks @ flat.reshape(ticks.shape[1], -1)).reshape(
-            after, columns, phases * rows, -1
-        )
-        split = discount.split(stay.time, before, after)
+        later = self.ticks @ flat.reshape(self.ticks.shape[1], -1)
+        later = later.reshape(rank, columns, phases * rows, -1)
+        split = discount.split(self.stay.time, *self.uses) @ self.mixing
 
         def summed(part: slice) -> Array:
-            left = found[:, part].reshape(before, -1)
-            pairs = left @ later[:, part].reshape(after, left.shape[1], -1)
-            return np.asarray(
-                np.einsum(
-                    "pkl,lkpt->pt", split, pairs.view(complex).reshape(after, before, points, 2)
-                )
-            )
+            left = self.found[:, part].reshape(before, -1)
+            pairs = (left @ later[:, part].reshape(rank, left.shape[1], -1)).view(complex)
+            return np.asarray(np.einsum("pkl,lkpt->pt", split, pairs.reshape(rank, -1, points, 2)))
 
         total = np.empty((points, 3), complex)
         total[:, :VIRTUAL], total[:, VIRTUAL] = summed(slice(1, None)), summed(slice(1))[:, WAITING]
         return total
 
 
+class Steps:
+    def __init__(self, cycle: Cycle, stays: list[Stay], rows: int) -> None:
+        self.tables, self.stages = StepTables(cycle, rows), idle_stages(cycle.queue.policy)
+        self.newcomers = [Newcomers(stay, self.tables) for stay in stays]
+        self.work = rows * ((self.tables.last + 1) * cycle.size) ** 2
+        self.work += sum(each.work for each in self.newcomers)
+
+    def transform(self, discount: Discount) -> Array:
+        table = self.tables.at_starts(discount)
+        total = np.zeros((len(table), 3), complex)
+        serving = self.tables.within_room(table, 1)
+        for each in self.newcomers:
+            if each.stay.stage is None:
+                total += each.transform(serving, discount)
+        for stage in reversed(self.stages):
+            operator = self.tables.operator(stage.time, discount)
+            if stage.until is not None:
+                _wait(table, operator, stage.until)
+            for each in self.newcomers:
+                if each.stay.stage == stage:
+                    total += each.transform(table, discount)
+            if stage.until is None:
+                size = table[0, 0].size // 2
+                flat = table.reshape(*table.shape[:2], size, 2)
+                table = (operator.reshape(-1, 1, size, size) @ flat).reshape(table.shape)
+        return total
+
+
 def _wait(table: Array, operator: Array, until: int) -> None:
-    """Replaces the entries at which fewer than `until` are present, and the stage is taken again."""
+    """Replaces the entries with fewer than `until` present, where the stage is taken again."""
     points, _, columns, phases, _ = table.shape
     stays = np.linalg.inv(np.eye(phases) - operator[:, 0, :, 0])
     for column in range(min(columns - 1, until) - 1, 0, -1):

@@ -11,7 +11,7 @@ from queuemodels.numerics.convolution import convolve
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.cycle import IdleStage, idle_stages
 from queuemodels.solvers.embedded.discount import Discount
-from queuemodels.solvers.embedded.tick_powers import stage_blocks, stage_powers
+from queuemodels.solvers.embedded.tick_powers import stage_blocks, stage_powers, uses_of
 from queuemodels.solvers.embedded.waits.stays import VIRTUAL, Stay, matrix_powers, service_loss
 
 
@@ -27,6 +27,10 @@ class Thresholds:
             stay.stage: stay.arrived_with(stay.found(self.length), self.length)[: self.length - 1]
             for stay in stays
             if stay.stage is not None
+        }
+        self.uses = {
+            stage: (uses_of(table.swapaxes(0, 1)), uses_of(self.powers[stage]))
+            for stage, table in self.arrived.items()
         }
         self.work = sum(
             table.size + table[0].size * len(self.powers[stage]) // 8
@@ -85,7 +89,7 @@ class Thresholds:
         """By point, those ahead, and type."""
         arrived = self.arrived[stage]
         points, after, length, phases = later.shape
-        split = discount.split(stage.time, arrived.shape[1], after)
+        split = discount.split(stage.time, *self.uses[stage])
         by_count = (split @ later[:, :, ::-1].reshape(points, after, -1)).reshape(
             points, -1, length, phases
         )
