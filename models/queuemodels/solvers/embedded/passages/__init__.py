@@ -13,6 +13,7 @@ from queuemodels.errors import LimitError, UnavailableError
 from queuemodels.queue import Analysis, Passage
 from queuemodels.results import Branch, moment_entries, quantile_name
 from queuemodels.solvers.embedded.balance import Balance
+from queuemodels.solvers.embedded.passages.algebra import TooSlowError
 from queuemodels.solvers.embedded.passages.ends import asked_route
 from queuemodels.solvers.embedded.passages.passage import ASKED_SECONDS, PassageTime
 from queuemodels.solvers.embedded.passages.route import Route
@@ -43,7 +44,8 @@ def _branch(time: PassageTime) -> Branch:
             try:
                 return compute()
             except LimitError as limit:
-                raise UnavailableError(f"{limit}{'' if time.is_asked else hint}") from None
+                may_ask = isinstance(limit, TooSlowError) and not time.is_asked
+                raise UnavailableError(f"{limit}{hint if may_ask else ''}") from None
 
         return partial(getitem, Branch({"entry": within_limits}), "entry")
 

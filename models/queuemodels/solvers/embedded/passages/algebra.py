@@ -18,6 +18,10 @@ ORDERS = 4
 _MOST_ENTRIES = 2**24
 
 
+class TooSlowError(LimitError):
+    """The work is past an allowance that a spec may be able to raise."""
+
+
 @dataclass
 class Work:
     limit: float
@@ -31,7 +35,7 @@ class Work:
         self.in_arithmetic += seconds
         self.spent += seconds + overhead
         if self.spent > self.limit:
-            raise LimitError(f"that would take more than about {self.limit:g} s")
+            raise TooSlowError(f"that would take more than about {self.limit:g} s")
 
     def hold(self, points: int, entries: int) -> None:
         self.widest = max(self.widest, entries)

@@ -20,8 +20,8 @@ Sweep = Callable[[Array, Array], Array]
 """From the matrices at some of the points, and the indices of those, to better matrices."""
 
 
-def fixed_point(sweep: Sweep, points: int, size: int, rounding: float, work: Work) -> Array:
-    """`rounding` is the change in a sweep that may be no more than its own error."""
+def fixed_point(sweep: Sweep, points: int, size: int, rounding: Array, work: Work) -> Array:
+    """`rounding` has, by point, the change in a sweep that may be only its own error."""
     depth = 1 if size == 1 else min(size**2, _DEPTH)
     best = np.zeros((points, size**2), complex)
     least, stalled = np.full(points, np.inf), np.zeros(points, int)
@@ -42,7 +42,7 @@ def fixed_point(sweep: Sweep, points: int, size: int, rounding: float, work: Wor
         better = missed < least[active]
         stalled[active] = np.where(missed < least[active] / 2, 0, stalled[active] + 1)
         best[active[better]], least[active[better]] = image[better], missed[better]
-        at_floor = least[active] * abs(image).max(axis=1) <= rounding
+        at_floor = least[active] * abs(image).max(axis=1) <= rounding[active]
         going = (missed > 4 * EPSILON) & ~(at_floor & (stalled[active] >= _PATIENCE))
         if not going.any():
             return best.reshape(points, size, size)

@@ -14,9 +14,13 @@ from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.chain import UnboundedChain
 from queuemodels.solvers.embedded.passages.algebra import ORDERS, Work
 from queuemodels.solvers.embedded.passages.route import Route, passage_value
-from queuemodels.solvers.embedded.passages.stages import SeriesStages, Ticks, finite_moments
+from queuemodels.solvers.embedded.passages.stages import (
+    FEWEST_TICKS,
+    SeriesStages,
+    Ticks,
+    finite_moments,
+)
 
-FEWEST_TICKS = 64
 _MOST_TICKS = 2**11
 _DIRECT_PHASES = 32
 
@@ -29,23 +33,24 @@ def passage_moments(route: Route, balance: Balance, ticks: Ticks, work: Work) ->
     # Nothing is a polynomial in the ticks until they have brought the count past every boundary.
     if any(ticks.is_cut_short(time, most) for time in route.influences):
         boundary = cycle.queue.capacity or max(cycle.regimes[-1].first, route.end)
-        most = max(most, math.ceil(2 * boundary / ticks.clock.arrivals_per_tick))
+        most = ticks.to_pass(boundary)
     raw, missed = _raw_moments(route, balance, ticks, work, most), np.zeros(ORDERS - 1)
     while any(ticks.is_cut_short(time, most) for time in route.influences):
         most, coarse = 2 * most, raw
         raw = _raw_moments(route, balance, ticks, work, most)
+        if not np.isfinite(raw[0]):
+            break
         missed = 4 * abs(raw - coarse)
         is_last = most >= _MOST_TICKS or 5 * work.spent > work.limit
         if (missed <= 1e-11 * raw)[:finite].all() or is_last:
             break
-    if not (missed <= 1e-3 * raw)[:finite].all() and np.isfinite(raw).all():
+    if (missed > 1e-3 * abs(raw))[:finite].any():
         raise LimitError("the arrival phase is remembered through too long a service")
     each_level = 4 * EPSILON * (4 + ticks.clock.rate * max(t.mean for t in route.services))
     relative = balance.relative_error + each_level * (1 + max(route.start, route.end))
     # The nth moment grows as the power 2n − 1 of what magnifies an error in the mean.
     errors = missed + 2 * np.array([1, 3, 5]) * relative * raw
-    values = np.where(np.isfinite(raw), raw, math.nan)
-    found = [Estimate(*pair) for pair in zip(values.tolist(), errors.tolist(), strict=True)]
+    found = [Estimate(*pair) for pair in zip(raw.tolist(), errors.tolist(), strict=True)]
     return found[:finite] + [Estimate(math.inf, 0.0)] * (len(found) - finite)
 
 
@@ -59,9 +64,10 @@ def _raw_moments(route: Route, balance: Balance, ticks: Ticks, work: Work, most:
             partial(opening, ticks, work, most),
         )
         if not ticks.queue.slotted:
-            return np.asarray(series[1:] * [1, 2, 6] / series[0])
-        raw = raw_moments(np.nan_to_num(series, nan=0.0, posinf=0.0)) / series[0]
-        return np.where(np.isfinite(series[1:]), raw, math.nan)
+            raw = series[1:] * [1, 2, 6] / series[0]
+        else:
+            raw = raw_moments(np.nan_to_num(series, nan=0.0, posinf=0.0)) / series[0]
+    return np.where(np.isfinite(series[1:]) & np.isfinite(raw), raw, math.nan)
 
 
 def opening(ticks: Ticks, work: Work, most: int) -> Array:

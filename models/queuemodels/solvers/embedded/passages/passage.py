@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from queuemodels.arrays import EPSILON
-from queuemodels.errors import LimitError, UnavailableError
+from queuemodels.errors import UnavailableError
 from queuemodels.inverted_counts import InvertedCounts
 from queuemodels.numerics.laplace import DEFAULT_BUDGET
 from queuemodels.numerics.markov import TrappedError
@@ -14,7 +14,7 @@ from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Moments, likely_length, pmf_target
 from queuemodels.slotted_times import slotted_time
 from queuemodels.solvers.embedded.balance import Balance
-from queuemodels.solvers.embedded.passages.algebra import Work
+from queuemodels.solvers.embedded.passages.algebra import TooSlowError, Work
 from queuemodels.solvers.embedded.passages.lattice import (
     NOISE_GAIN,
     common_step,
@@ -107,9 +107,10 @@ class PassageTime:
         scale = mean or 1 / route.cycle.clock.rate
         each_point = transform.seconds_for_a_point(1 / scale)
         if (seconds := _USUAL_POINTS * each_point) > self.allowance:
-            raise LimitError(
-                f"that would take about {seconds:,.1f} s, and the limit is {self.allowance:g} s"
-            )
+            cost = f"that would take about {seconds:,.1f} s"
+            if seconds > ASKED_SECONDS:
+                raise UnavailableError(f"{cost}, and the limit is {ASKED_SECONDS:g} s")
+            raise TooSlowError(cost)
         if route.cycle.queue.slotted:
             guess = likely_length((each.value for each in self.moments().raw), pmf_target(analysis))
             pgf = partial(in_steps, transform, 1.0)

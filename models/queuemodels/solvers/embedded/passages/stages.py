@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from queuemodels.solvers.embedded.passages.algebra import (
     widened,
 )
 
+FEWEST_TICKS = 64
 _NEVER = 2**40
 _ALWAYS_WHOLE = 512
 """A time of no more ticks than this is never cut short."""
@@ -43,11 +44,27 @@ class Ticks:
             return False
         return self.clock.horizon(time) > max(most, _ALWAYS_WHOLE)
 
+    def to_pass(self, count: int) -> int:
+        """Enough ticks to bring twice that many arrivals, on average."""
+        return max(FEWEST_TICKS, math.ceil(2 * count / self.clock.arrivals_per_tick))
+
+    def _need(self, ticks: int) -> float:
+        """How much a power can matter to a third moment; at most 1."""
+        if self.clock.cut is not None or ticks < 2:
+            return 1.0
+        return min(float(self._longest[ticks:].sum()) * (1 + ticks) ** 3, 1.0)
+
+    @cached_property
+    def _longest(self) -> Array:
+        pmfs = [self.clock.tick_weights(time) for time in self.cycle.stages]
+        return np.asarray(np.max([padded(pmf, max(map(len, pmfs))) for pmf in pmfs], axis=0))
+
     def mixed(self, weights: Array, work: Work) -> Array:
         """Σ weights[:, k] F(z)ᵏ, without the last coefficients where they are negligible."""
         count, floor = weights.shape[1], self.clock.negligible * 1e-4
         while len(self._powers) < count:
-            self._power = self.clock.advanced(self._power).windowed(floor)
+            need = max(self._need(len(self._powers)), 1e4 * floor)
+            self._power = self.clock.advanced(self._power).windowed(floor / need)
             self._powers.append(self._power.whole())
             work.hold(1, len(self._powers) * self._powers[-1].size // 8)
             work.charge(0.0, overhead=6e-5 + 3e-8 * self._powers[-1].size)

@@ -11,11 +11,12 @@ from queuemodels.distributions.mixture import Mixture
 from queuemodels.solvers.embedded.discount import Discount, Instant, Laplace, Slots
 from queuemodels.solvers.embedded.passages.algebra import AtPoints, Work, widened
 from queuemodels.solvers.embedded.passages.fixed_point import Sweep, fixed_point
-from queuemodels.solvers.embedded.passages.moments import FEWEST_TICKS, opening
+from queuemodels.solvers.embedded.passages.moments import opening
 from queuemodels.solvers.embedded.passages.route import Route, passage_value
-from queuemodels.solvers.embedded.passages.stages import Stages, Ticks
+from queuemodels.solvers.embedded.passages.stages import FEWEST_TICKS, Stages, Ticks
 
 _ENTRIES_AT_ONCE = 2**19
+_USUAL_DIRECTIONS = np.array([1 + 3j, 1 + 60j])
 
 
 class PassageTransform:
@@ -40,14 +41,17 @@ class PassageTransform:
 
     def seconds_for_a_point(self, s: float) -> float:
         most, before = self._ticks_needed(s), self.work.in_arithmetic
-        self._at(np.array([s], complex), most)
-        return self.work.in_arithmetic - before
+        self._at(s * _USUAL_DIRECTIONS, most)
+        return (self.work.in_arithmetic - before) / len(_USUAL_DIRECTIONS)
 
     def _enough_ticks(self, damping: float) -> int:
         """What is cut off counts most on the real axis."""
         most, s, times = FEWEST_TICKS, np.array([damping], complex), self.route.influences
         if not any(self.ticks.is_cut_short(time, most) for time in times):
             return most
+        # Until the last step or the count sought, more ticks may hasten the end.
+        boundary = max(self.route.cycle.regimes[-1].first, self.route.end)
+        most = self.ticks.to_pass(boundary)
         value = self._at(s, most)[0]
         while any(self.ticks.is_cut_short(time, most) for time in times):
             coarse, value = value, self._at(s, 2 * most)[0]
@@ -76,8 +80,13 @@ class _DiscountedStages(Stages):
         is_cut = self.ticks.is_cut_short(time, self.most)
         count = self.most if is_cut else self.ticks.clock.horizon(time)
         self.work.hold(self.algebra.length, count)
-        each = 2e-5 + 1e-6 * count if _is_integrated(time) else 6e-8 * count
-        self.work.charge(self.algebra.length * each, overhead=each * 100)
+        each, s = 6e-8 * count, self.discount.s
+        if _is_integrated(time):
+            # The nodes must follow the fastest wave for as long as the discount leaves any weight.
+            until = min(2 * count / self.ticks.clock.rate, 40 / s.real.min(), time.horizon(1e-18))
+            turns = min(until * float(abs(s).max()), 2e4 + 1e3 * count)
+            each = (2e-5 + 1e-7 * turns) * (1 + count / 200)
+        self.work.charge(self.algebra.length * each, overhead=each * 20)
         weights = self.discount.ending if is_cut else self.discount.weights
         return weights(time, count).astype(complex)
 
@@ -90,7 +99,9 @@ class _DiscountedStages(Stages):
             sweep = partial(self._by_transform, service.times[0][0])
         else:
             sweep = partial(self._by_ticks, self.weights(service.times[0][0]))
-        rounding = 8 * EPSILON * (4 + self.ticks.clock.rate * service.moment(1))
+        # A fixed time turns the rounding of a large s into an angle.
+        turns = (self.ticks.clock.rate + abs(self.discount.s)) * service.moment(1)
+        rounding = 8 * EPSILON * (4 + turns)
         return fixed_point(sweep, self.algebra.length, cycle.size, rounding, self.work)
 
     def _by_blocks(self) -> Sweep:
