@@ -49,14 +49,19 @@ class Blocks:
             length = nothing + 1 if self.clock.arrivals.slotted else discount.tick / discount.rate
             ending, spent = np.stack([nothing, discount.tick], 1), np.stack([length, nothing], 1)
         else:
-            # Later ticks are discounted to nothing.
-            fading = -math.log(max(float(abs(discount.tick).max()), 1e-300))
+            # Later ticks are discounted to nothing, by the real part alone where a time is fixed.
+            least = float(discount.s.real.min())
+            fading = least if self.clock.arrivals.slotted else math.log1p(least / discount.rate)
             count = min(len(table), int(_DEPTH / max(fading, 1e-18)) + 2)
             ending, spent = discount.weights(time, count), discount.spent(time, count)
             if count == len(table) < self._ticks[time]:
                 ending[:, -1] += discount.whole(time) - ending.sum(axis=1)
                 spent[:, -1] += discount.duration(time) - spent.sum(axis=1)
             table = table[:count]
+        # So are the many arrivals that only many ticks bring.
+        weights = np.maximum(abs(ending), abs(spent * discount.drift[:, None])).max(axis=0)
+        masses = (weights @ table.sum(axis=3).max(axis=1))[::-1].cumsum()
+        table = table[:, :, : max(int(np.count_nonzero(masses > NEGLIGIBLE)), 2)]
         return _weighted(ending, table), _weighted(spent, table.sum(axis=3, keepdims=True))
 
     def _table(self, time: Distribution | None, ticks: int, capacity: int | None) -> Array:

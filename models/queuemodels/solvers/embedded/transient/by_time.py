@@ -18,8 +18,8 @@ from queuemodels.solvers.embedded.transient.discounted import ESCAPE, Discounted
 from queuemodels.times import nearly_fixed_work
 
 MAX_SLOT_WORK = 1e10
-_REFINING_WORK = 3e8
-_MOST_TERMS = 2**23
+_REFINING_WORK = 6e8
+_MOST_TERMS = 2**24
 """Points times columns, which an inverter keeps."""
 
 
@@ -79,7 +79,7 @@ class ByTime:
 
     @cached_property
     def _inverter(self) -> Inverter:
-        return self.inverter(self.chain.counts, self.chain.length, self.tolerance / 10)
+        return self.inverter(self.chain.counts, self.chain.length, self.tolerance / 2)
 
     def inverter(self, transform: Transform, columns: int, tolerance: float) -> Inverter:
         """For functions of time that come from the chain."""

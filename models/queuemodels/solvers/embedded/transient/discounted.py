@@ -36,13 +36,33 @@ ESCAPE = 1e-14
 """The most chance that a service starts above the top level before the horizon."""
 MAX_LEVELS = 2**15
 MAX_POINT_WORK = 3e7
+_FADED = 1e-17
 _CHUNK_ENTRIES = 2**21
+_CHUNK_POINTS = 128
+"""Few enough to stay in the cache, and for the high frequencies to stop at a lower level."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Stage:
     ending: Array
     spent: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Level:
+    """`visits` from the start, and `again` from the level itself, come before any higher level.
+
+    `flow` is where the higher levels are first entered.
+    """
+
+    down: Array
+    visits: Array
+    again: Array
+    flow: Array
+
+    @property
+    def passing(self) -> Array:
+        return np.asarray(abs(self.flow).sum(axis=(1, 2, 3)))
 
 
 class DiscountedChain:
@@ -68,9 +88,9 @@ class DiscountedChain:
         discount = self._discount(exponents / self.horizon + 0j)
         allowed = ESCAPE * np.exp(-exponents)
         levels = self._eliminated(self._idle(discount), self._services(discount))
-        for level, (*_, passing) in enumerate(levels):
+        for level, found in enumerate(levels):
             self._require_work(level)
-            if level >= self.initial and (passing <= allowed).any():
+            if level >= self.initial and (found.passing <= allowed).any():
                 break
         return level
 
@@ -109,7 +129,7 @@ class DiscountedChain:
         return np.asarray(np.linalg.solve(leaving, np.concatenate(parts)[..., None])[..., 0])
 
     def _chunks(self, points: Array) -> Iterator[Discount]:
-        step = max(_CHUNK_ENTRIES // (self.length * len(self.phase) ** 2), 1)
+        step = min(max(_CHUNK_ENTRIES // (self.length * len(self.phase) ** 2), 1), _CHUNK_POINTS)
         for first in range(0, len(points), step):
             yield self._discount(points[first : first + step])
 
@@ -154,41 +174,32 @@ class DiscountedChain:
         types = np.eye(self.types)
         return _Stage(kronecker(types, state), kronecker(types.sum(axis=1)[:, None], spents))
 
-    def _eliminated(
-        self, idle: _Stage, services: list[_Stage]
-    ) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """For each level: the way down, and the visits before any higher level, from the start and
-        from the level itself. Last, the size of what flows past it.
-        """
+    def _eliminated(self, idle: _Stage, services: list[_Stage]) -> Iterator[_Level]:
         points, size = idle.ending.shape[:2]
-        # From the level in hand and from the start: where the levels above it are first entered.
-        upward = idle.ending[:, :, 1:]
-        flow = np.zeros((points, 1, 1, size), complex)
         first = np.broadcast_to(self.phase * (self.initial == 0), (points, 1, size))
-        flow = added(flow, times(first, upward))
-        yield np.zeros((points, size, size)), first, np.eye(size), abs(flow).sum(axis=(1, 2, 3))
+        # From one visit to the level in hand: where the levels above it are first entered.
+        upward, again = idle.ending[:, :, 1:], np.eye(size)
+        flow = times(first, upward)
+        yield _Level(np.zeros((points, size, size)), first, again, flow)
         for regime, stage in zip(self.regimes, services, strict=True):
             last = regime.last or self.queue.capacity or MAX_LEVELS + 1
             for level in range(regime.first, last + 1):
                 ending = within(stage.ending, self._room(level))
                 down = ending[:, :, 0]
-                row = added(times(down, upward), ending[:, :, 1:])
-                again = stays(row[:, :, 0])
-                upward = times(again, row[:, :, 1:])
+                row = added(times(down @ again, upward), ending[:, :, 1:])
+                upward, again = row[:, :, 1:], stays(row[:, :, :1].sum(axis=2))
                 entering = flow[:, :, :1].sum(axis=2) + self.phase * (level == self.initial)
-                flow = added(flow[:, :, 1:], times(entering, upward))
-                # The 1-norm of the parts bounds the modulus at less cost.
-                passing = abs(flow.view(float)).sum(axis=(1, 2, 3))
-                yield down, entering @ again, again, passing
-                if not upward.shape[2]:
-                    upward = np.zeros((points, size, 1, size), complex)
+                visits = entering @ again
+                flow = added(times(visits, upward), flow[:, :, 1:])
+                yield _Level(down, visits, again, flow)
 
     def _solved(self, discount: Discount) -> tuple[_Stage, list[_Stage], Array]:
         """The stages, and their discounted starts as blocks."""
         idle, services, steps = self._idle(discount), self._services(discount), []
-        for level, (*step, passing) in enumerate(self._eliminated(idle, services)):
-            steps.append(step)
-            if level >= self.top or (level >= self.initial and passing.max() < NEGLIGIBLE):
+        for level, found in enumerate(self._eliminated(idle, services)):
+            steps.append((found.down, found.visits, found.again))
+            worth_a_look = level >= self.initial and level % 8 == 0
+            if level >= self.top or (worth_a_look and found.passing.max() < _FADED):
                 break
         starts = np.zeros((len(discount.s), 1, len(steps), len(self.phase)), complex)
         returning = np.zeros_like(starts[:, :, 0])

@@ -16,6 +16,7 @@ from queuemodels.arrays import EPSILON, Array
 from queuemodels.distributions import Distribution
 from queuemodels.errors import UnavailableError
 from queuemodels.numerics.bromwich import FilteredSeries, Line
+from queuemodels.numerics.convolution import toeplitz
 from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Moments, absent, moment_entries
 from queuemodels.solvers.embedded.transient.by_time import ByTime
@@ -35,7 +36,9 @@ class WorkloadWait:
         self.counts, self.chain, self.analysis = counts, counts.chain, analysis
         self._unit = max(time.mean for time in self.chain.services) or 1.0
         self._empty = cache(self._empty_on_line)
-        self._moment_inverter = counts.inverter(self._moment_transforms, _ORDERS, 1e-11)
+        self._moment_inverter = counts.inverter(
+            self._moment_transforms, _ORDERS, analysis.tolerance / 10
+        )
 
     def branch(self, index: int) -> Branch:
         chain, time = self.chain, float(self.counts.times[index])
@@ -150,7 +153,7 @@ class WorkloadWait:
         def series(time: Distribution) -> Array:
             terms = [time.moment(k) / self._unit**k / math.factorial(k) for k in range(1, _ORDERS)]
             finite = [term if math.isfinite(term) else 0.0 for term in (1.0, *terms)]
-            return np.sum([c * np.eye(_ORDERS, k=k) for k, c in enumerate(finite)], axis=0)[None]
+            return toeplitz(np.array(finite)[:, None, None], _ORDERS, _ORDERS)[None]
 
         start, drift = self._work(series)
         size = len(self.chain.phase)
@@ -183,7 +186,8 @@ class WorkloadWait:
             sizes *= (exponents / time)[:, None]
             cancelled = self.counts.noise * np.exp(exponents) @ sizes + 4 * ESCAPE * sizes[0]
             # The inverter allows for the aliases of linear growth only.
-            errors = errors + cancelled + 1e-14 * 30.0**orders * abs(values)
+            aliased = self._moment_inverter.tolerance / 1000 * 30.0**orders * abs(values)
+            errors = errors + cancelled + aliased
         served = time > 0 or self.chain.initial > 0
         raw = []
         for order, value, error in zip(orders.tolist(), values, errors, strict=True):
