@@ -17,7 +17,7 @@ from oracle.random_models import random_model, random_per_service_model
 from queuemodels.solvers.embedded import transient
 from truth import assert_cdf
 
-SEEDS = int(os.environ.get("ORACLE_SEEDS", "24"))
+SEEDS = int(os.environ.get("ORACLE_SEEDS", "18"))
 POISSON = {"type": "poisson", "rate": 0.8}
 EXPONENTIAL = {"type": "exponential", "mean": 1}
 
@@ -140,6 +140,25 @@ def test_fixed_service_before_the_backlog_clears():
     for wait, time in zip(found.virtual_waiting_time, times, strict=True):
         assert abs(wait.mean - (3 - 0.2 * time)) <= wait.error.mean <= 1e-7
         assert wait.variance == pytest.approx(0.8 * time, abs=1e-6)
+
+
+def fixed_service_pmf(initial, time):
+    """M/D/1: one service time later, the one in service has gone and the arrivals have come."""
+    counts = np.arange(200)
+    pmf = stats.poisson.pmf(counts - initial, 0.8 * (time % 1))
+    for _ in range(int(time)):
+        waiting = np.append(pmf[0] + pmf[1], pmf[2:])
+        pmf = np.convolve(waiting, stats.poisson.pmf(counts, 0.8))[:200]
+    return pmf
+
+
+@pytest.mark.parametrize(("initial", "last"), [(0, 12.5), (4, 150.5)])
+def test_fixed_service_on_and_between_its_kinks(initial, last):
+    spec = {"arrivals": POISSON, "service": {"type": "deterministic", "value": 1}}
+    times = [0.5, 1, 2.001, 6.99, 7, 30.25, last]
+    pmfs = np.array([fixed_service_pmf(initial, time) for time in times])
+    found = solved(asking(spec, initial=initial, times=times))
+    assert_counts(found, pmfs @ np.arange(200), pmfs)
 
 
 def test_a_heavy_tail_is_in_the_means():

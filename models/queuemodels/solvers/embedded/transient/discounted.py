@@ -38,7 +38,7 @@ MAX_LEVELS = 2**15
 MAX_POINT_WORK = 3e7
 _FADED = 1e-17
 _CHUNK_ENTRIES = 2**21
-_CHUNK_POINTS = 128
+_CHUNK_POINTS = 256
 """Few enough to stay in the cache, and for the high frequencies to stop at a lower level."""
 
 
