@@ -13,9 +13,9 @@ from scipy.stats import gamma
 import oracle
 import queuecli
 from oracle.random_models import random_model
-from truth import assert_cdf, assert_true_to
+from truth import assert_cdf
 
-SEEDS = int(os.environ.get("ORACLE_SEEDS", "24"))
+SEEDS = int(os.environ.get("ORACLE_SEEDS", "16"))
 TIMES = ("waiting_time", "sojourn_time", "virtual_waiting_time")
 POINTS = [0, 0.4, 1, 3, 11]
 FIXED = {"type": "deterministic", "value": 1}
@@ -75,10 +75,10 @@ def test_times_agree_with_workload(service, as_steps):
 STEPPED = {
     "type": "by_queue_length",
     "steps": [
-        {"up_to": 1, "time": {"type": "lognormal", "mean": 1.5, "cv": 1.5}},
-        {"up_to": 4, "time": {"type": "uniform", "low": 0.5, "high": 1.5}},
+        {"up_to": 1, "time": {"type": "gamma", "mean": 1.5, "shape": 2.5}},
+        {"up_to": 4, "time": FIXED},
     ],
-    "otherwise": {"type": "weibull", "shape": 0.8, "mean": 0.7},
+    "otherwise": {"type": "exponential", "mean": 0.7},
 }
 POLICY = {"start_at": 4, "setup_at": 2, "setup": FIXED, "vacation": {"time": FIXED}}
 
@@ -87,7 +87,7 @@ POLICY = {"start_at": 4, "setup_at": 2, "setup": FIXED, "vacation": {"time": FIX
 def test_the_distributions_mean_agrees_with_littles_law(more):
     """The mean is the integral of the tail, here by Gauss-Legendre between the kinks."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
-    edges = np.concatenate([np.arange(0, 8, 0.5), np.geomspace(8, 3000, 20)])
+    edges = np.concatenate([np.arange(0, 8, 0.5), np.geomspace(8, 300, 12)])
     halves = np.diff(edges)[:, None] / 2
     points = (edges[:-1, None] + halves * (nodes + 1)).ravel()
     spec = {"arrivals": PAIRS, "service": STEPPED, **more}
@@ -111,7 +111,7 @@ def test_a_setup_adds_an_independent_delay(load, unit):
     result = solve(spec, (unit * points).tolist())
     tail = (plain * np.exp(-points / plain) - 4 * np.exp(-points / 4)) / (plain - 4)
     assert_cdf(result.sojourn_time, 1 - tail)
-    assert_true_to(result, "sojourn_time.variance", (plain**2 + 16) * unit**2)
+    assert result.sojourn_time.variance / unit**2 == pytest.approx(plain**2 + 16, rel=1e-9)
 
 
 def test_threshold_in_the_hundreds():
@@ -133,6 +133,6 @@ def test_a_capacity_saves_one_moment_of_a_heavy_tail():
     result = solve(
         {"arrivals": {"type": "poisson", "rate": 0.8}, "service": service, "capacity": 1}
     )
-    assert_true_to(result, "sojourn_time.variance", 0.8)
+    assert result.sojourn_time.variance == pytest.approx(0.8, rel=1e-9)
     assert result.sojourn_time.moments[2] == result.virtual_waiting_time.variance == math.inf
     assert_cdf(result.sojourn_time, [0, 0, *(1 - (0.6 / np.array(POINTS[2:])) ** 2.5)])

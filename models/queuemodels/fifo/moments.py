@@ -59,12 +59,18 @@ class Expansion:
         model = self.ages.model
         if model.arrivals.phases > 1 and model.finite_moments == 3:
             fine, coarse = (self._fitted(fit, self.matrix) for fit in self.ages.fits)
-            error = self._by_term(abs(fine - coarse))
+            error = self._by_term(abs(fine - coarse)) * self._coarseness
             # The routes may differ by no more than the split one's error explains.
             error = np.maximum(error, self._by_term(abs(fine - split)) - split_error)
             better = np.repeat(error < split_error, model.arrivals.phases)
             split, split_error = np.where(better, fine, split), np.minimum(error, split_error)
         return split.reshape(self.terms, -1), split_error
+
+    @property
+    def _coarseness(self) -> float:
+        """Where one pole fewer ruins a fit, only a part of the difference speaks for the error."""
+        fine, coarse = self.ages.fits
+        return min(1.0, 1000 * fine.error / (coarse.error or 1.0))
 
     def _by_term(self, row: Array) -> Array:
         return np.asarray(row.reshape(self.terms, -1).sum(axis=1))
@@ -90,7 +96,7 @@ class Expansion:
                 self._fitted(fit, self.matrix - ages.radius * projector) @ others
                 for fit in ages.fits
             )
-            total, error = total + fine, error + abs(fine - coarse)
+            total, error = total + fine, error + abs(fine - coarse) * self._coarseness
             error += ages.fits[0].error * abs(others[: ages.model.arrivals.phases]).max(axis=0)
         return total, self._by_term(error)
 

@@ -43,6 +43,11 @@ class Circle:
         """Of series with `size` coefficients along the last axis."""
         return np.fft.fft(coefficients * np.exp(-self.damping * np.arange(self.size) / self.size))
 
+    def functionals(self, weights: Array) -> Array:
+        """Columns that take values on the circle to Σ weights[k] × the kth coefficient."""
+        growth = np.exp(self.damping * np.arange(self.terms) / self.size)
+        return np.fft.ifft(weights * growth[:, None], self.size, axis=0)
+
     def coefficients(self, values: Array) -> Array:
         growth = np.exp(self.damping * np.arange(self.terms) / self.size)
         return np.asarray(np.fft.ifft(values)[..., : self.terms] * growth)

@@ -16,6 +16,7 @@ from queuemodels.distributions import Distribution
 from queuemodels.numerics.circle import Circle
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import binomials
+from queuemodels.numerics.mixing import Mixing
 from queuemodels.solvers.embedded.clock import Clock
 
 _HIGHEST_DEGREE = 8
@@ -59,7 +60,7 @@ class Discount(ABC):
     def _remaining(self, time: Distribution, count: int) -> Array: ...
 
     @abstractmethod
-    def _split(self, time: Distribution, before: Array, after: Array) -> Array: ...
+    def _split(self, time: Distribution, before: Mixing, after: Mixing) -> Array: ...
 
     def remaining(self, time: Distribution | None, count: int) -> Array:
         """Over the instants k ticks into a time, the discount of what is left; the last a lump.
@@ -70,17 +71,18 @@ class Discount(ABC):
             return np.full((len(self.s), 1), 1 / self.rate)
         return _lumped(self._remaining(time, count), self.duration(time))
 
-    def split(self, time: Distribution | None, before: Array, after: Array) -> Array:
-        """`remaining`, by the ticks that are still to come as well; the last of each is a lump.
+    def split(self, time: Distribution | None, before: Mixing, after: Mixing) -> Array:
+        """`remaining`, by the ticks still to come as well, and mixed along each of the two.
 
-        `before` and `after` have, for each number of ticks, the size of what it will multiply.
+        The last tick of each mixing stands for all later ones.
         """
+        first, second = before.weights[-1], after.weights[-1]
         if time is None:
-            return self.remaining(time, 1)[:, :, None]
-        table = _lumped(
-            self._split(time, before, after).swapaxes(1, 2), self.spent(time, len(after))
-        )
-        return _lumped(table.swapaxes(1, 2), self.remaining(time, len(before)))
+            return np.tile(np.outer(first, second) / self.rate, (len(self.s), 1, 1))
+        spent = self.spent(time, len(after.weights)) @ after.changes
+        remaining = self.remaining(time, len(before.weights)) @ before.weights
+        lumps = first[:, None] * spent[:, None, :] + remaining[:, :, None] * second
+        return np.asarray(self._split(time, before, after) + lumps)
 
 
 def _lumped(table: Array, totals: Array) -> Array:
@@ -92,12 +94,20 @@ def _lumped(table: Array, totals: Array) -> Array:
 class Laplace(Discount):
     """Continuous time, for Re s > 0."""
 
+    def __init__(self, clock: Clock, s: Array) -> None:
+        super().__init__(clock, s)
+        self._weights: dict[Distribution, Array] = {}
+
     def _duration(self, time: Distribution) -> Array:
         return time.tail_transform(self.s)
 
     def weights(self, time: Distribution, count: int) -> Array:
         known = min(count, self.clock.horizon(time))
-        return padded(time.discounted_weights(self.rate, known, self.s).T, count).T
+        if len(self._weights.get(time, ())) < known:
+            # More than was asked for costs little, and `split` is likely to ask for it.
+            known = min(max(known, min(8 * known, 96)), self.clock.horizon(time))
+            self._weights[time] = time.discounted_weights(self.rate, known, self.s).T
+        return padded(self._weights[time], count).T.copy()
 
     def spent(self, time: Distribution, count: int) -> Array:
         # Each k is entered by a tick, and left by a tick, by the time's end or by the discount.
@@ -114,17 +124,17 @@ class Laplace(Discount):
         differences = self.lost(time)[:, None] - self.clock.lost_on(time, circle)
         return circle.coefficients(differences / (self.s[:, None] - early))
 
-    def _split(self, time: Distribution, before: Array, after: Array) -> Array:
-        first, second = (Circle.for_uses(n, self.clock.horizon(time)) for n in (before, after))
+    def _split(self, time: Distribution, before: Mixing, after: Mixing) -> Array:
+        first, second = (Circle.for_uses(x.uses, self.clock.horizon(time)) for x in (before, after))
+        left, right = first.functionals(before.changes), second.functionals(after.changes)
         late = second.values(self.weights(time, second.size))
         early = 1 - self.clock.lost_on(time, first)[:, None]
         gaps = self.rate * np.subtract.outer(first.points, second.points)
-        table = np.empty((len(self.s), len(before), len(after)), complex)
+        table = np.empty((len(self.s), first.size, right.shape[1]), complex)
         # A few points at a time, to stay within the processor's cache.
         for some in np.array_split(np.arange(len(self.s)), len(self.s) * gaps.size // 2**15 + 1):
-            differences = (early - late[some, None]) / (gaps + self.s[some, None, None])
-            table[some] = first.coefficients(second.coefficients(differences).mT).mT
-        return table
+            table[some] = (early - late[some, None]) / (gaps + self.s[some, None, None]) @ right
+        return np.asarray(left.T @ table)
 
 
 class Taylor(Discount):
@@ -146,11 +156,14 @@ class Taylor(Discount):
         terms[:, 4:] *= np.cumprod(abs(terms[:, 4:]) < 0.6 * abs(terms[:, 3:-1]), axis=1)
         return np.asarray(terms.sum(axis=1))
 
-    def _expanded(self, by_ticks: Array, count: int) -> Array:
-        """Σₙ (−s/θ)ⁿ C(k + n, n) by_ticks[..., k + n]."""
+    @staticmethod
+    def _terms(by_ticks: Array, count: int) -> Array:
+        """The coefficient of each (−s/θ)ⁿ: C(k + n, n) by_ticks[..., k + n]."""
         ticks = np.arange(float(count))
-        terms = [binomials(ticks + n)[n] * by_ticks[..., n : n + count] for n in range(4)]
-        return np.tensordot(self._powers, terms, 1)
+        return np.array([binomials(ticks + n)[n] * by_ticks[..., n : n + count] for n in range(4)])
+
+    def _expanded(self, by_ticks: Array, count: int) -> Array:
+        return np.asarray(self._powers @ self._terms(by_ticks, count))
 
     def weights(self, time: Distribution, count: int) -> Array:
         return self._expanded(self.clock.first_weights(time, count + 3), count)
@@ -161,9 +174,13 @@ class Taylor(Discount):
     def _remaining(self, time: Distribution, count: int) -> Array:
         return np.asarray(self._powers @ self.clock.excess(time, count) / self.rate)
 
-    def _split(self, time: Distribution, before: Array, after: Array) -> Array:
-        weights = self.clock.first_weights(time, len(before) + len(after) + 3)[1:]
-        return self._expanded(sliding_window_view(weights, len(after) + 3), len(after)) / self.rate
+    def _split(self, time: Distribution, before: Mixing, after: Mixing) -> Array:
+        count = len(after.weights)
+        weights = self.clock.first_weights(time, len(before.weights) + count + 3)[1:]
+        by_ticks = before.changes.T @ sliding_window_view(weights, count + 3)
+        return np.tensordot(
+            self._powers / self.rate, self._terms(by_ticks, count) @ after.changes, 1
+        )
 
 
 class Instant(Discount):
@@ -184,8 +201,8 @@ class Instant(Discount):
     def _remaining(self, time: Distribution, count: int) -> Array:
         return np.zeros((1, count))
 
-    def _split(self, time: Distribution, before: Array, after: Array) -> Array:
-        return np.zeros((1, len(before), len(after)))
+    def _split(self, time: Distribution, before: Mixing, after: Mixing) -> Array:
+        return np.zeros((1, before.weights.shape[1], after.weights.shape[1]))
 
 
 class Slots(Discount):
@@ -221,6 +238,8 @@ class Slots(Discount):
             table[ticks] = pmf[ticks + 1] + self.tick * table[ticks + 1]
         return table[:count].T
 
-    def _split(self, time: Distribution, before: Array, after: Array) -> Array:
-        pmf = sliding_window_view(self._pmf(time, len(before) + len(after))[1:], len(after))
-        return np.asarray(pmf * self._powers(len(after))[:, None, :])
+    def _split(self, time: Distribution, before: Mixing, after: Mixing) -> Array:
+        count = len(after.weights)
+        pmf = sliding_window_view(self._pmf(time, len(before.weights) + count)[1:], count)
+        pairs = (pmf.T @ before.changes)[:, :, None] * after.changes[:, None, :]
+        return np.tensordot(self._powers(count), pairs, 1)

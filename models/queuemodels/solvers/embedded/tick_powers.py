@@ -47,12 +47,6 @@ def _cut(table: Array, length: int, lumped: bool) -> Array:
     return kept
 
 
-def uses_of(tables: Array) -> Array:
-    """How much each tick's entry counts, where the last weight is a lump: by how it differs."""
-    sizes = abs(tables - tables[-1]).reshape(len(tables), -1).sum(axis=1)
-    return np.asarray(sizes / max(sizes.max(), 1e-300))
-
-
 def stage_powers(clock: Clock, time: Distribution | None, length: int, *, lumped: bool) -> Array:
     """F(z)ᵏ for the ticks of a time, or for one tick where that is None."""
     most = 2 if time is None else clock.horizon(time)

@@ -13,6 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
+from queuemodels.distributions.densities import Density
 from queuemodels.errors import LimitError, UnavailableError
 from queuemodels.inverted_counts import InvertedCounts
 from queuemodels.numerics.cauchy import moments_on_circles
@@ -31,6 +32,8 @@ from queuemodels.times import Times, nearly_fixed_work
 
 MAX_POINT_WORK = 2e7
 _RARE = 1e-14
+_CALL_WORK = 1e4
+_QUADRATURE_WORK = 1e5
 _WORK = 1e9
 """What a cdf may spend on refinement, beyond its first series."""
 
@@ -185,7 +188,12 @@ class Waits:
 
     def _budget(self) -> int:
         with _absent_past_limits():
-            return int(np.clip(_WORK / sum(part.work for part in self._parts), 2**12, 2**17))
+            work = sum(part.work for part in self._parts) + _CALL_WORK
+        if len(self._parts) > 1 or self.queue.capacity is not None:
+            work += _QUADRATURE_WORK * sum(
+                isinstance(t, Density) for t in self.balance.cycle.stages
+            )
+        return int(np.clip(_WORK / work, 2**12, 2**17))
 
     @cached_property
     def _pmfs(self) -> InvertedCounts:

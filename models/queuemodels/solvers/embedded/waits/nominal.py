@@ -4,9 +4,12 @@ The crowd passes every threshold at once, and every service that starts is an `o
 the wait is the rest of the current stage, any setup still to come, and the services of those ahead.
 """
 
+import math
+
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.numerics.convolution import padded
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.discount import Discount
 from queuemodels.solvers.embedded.waits.stays import (
@@ -14,6 +17,7 @@ from queuemodels.solvers.embedded.waits.stays import (
     Stay,
     matrix_powers,
     service_loss,
+    small_product,
 )
 
 
@@ -76,7 +80,7 @@ class BalancedTimes:
             for matrix, sizes in self.cycle.clock.batches
         ]
         lengths = [len(stay.starts) for stay in self.stays] + [len(t) for _, t in self.batches]
-        self.length = max(lengths)
+        self.length = max(len(stay.starts) for stay in self.stays)
         self.work = sum(lengths) * self.cycle.types**2 * arrivals.phases + self.cycle.size**3
 
     def transform(self, discount: Discount) -> Array:
@@ -84,7 +88,7 @@ class BalancedTimes:
         loss = service_loss(main, discount)
         service = main.service.transitions - loss
         powers = matrix_powers(service, self.length)
-        ahead = [np.tensordot(tail, powers[:, : len(tail)], (0, 1)) for _, tail in self.batches]
+        ahead = [_polynomial(tail, service) for _, tail in self.batches]
         work = self._workload(discount, loss, powers, ahead)
         total = np.zeros((len(service), 3), complex)
         total[:, VIRTUAL] = work.sum(axis=(1, 2))
@@ -126,3 +130,14 @@ class BalancedTimes:
                 factor = discount.lost(stay.time) - (loss[:, 0, 0] if stay.regime else 0.0)
             total += (factor * setup_ahead(balance, stay, discount))[:, None, None] * present
         return total
+
+
+def _polynomial(coefficients: Array, matrices: Array) -> Array:
+    """At each of the matrices, in strides of the square root of its degree."""
+    stride = math.isqrt(len(coefficients) - 1) + 1
+    powers = matrix_powers(matrices, stride + 1)
+    runs = np.tensordot(padded(coefficients, stride**2).reshape(stride, -1), powers[:, :-1], (1, 1))
+    total: Array = runs[-1]
+    for run in runs[-2::-1]:
+        total = small_product(total, powers[:, -1]) + run
+    return total

@@ -83,14 +83,22 @@ def service_loss(regime: Regime, discount: Discount) -> Array:
     return np.asarray(np.sum(losses, axis=0))
 
 
+def small_product(left: Array, right: Array) -> Array:
+    """`left @ right`; for many tiny matrices, whole-array products are much faster."""
+    if left.shape[-1] > 3:
+        return np.asarray(left @ right)
+    return np.asarray(
+        sum(left[..., k, None] * right[..., None, k, :] for k in range(left.shape[-1]))
+    )
+
+
 def matrix_powers(matrices: Array, count: int) -> Array:
     """By point, power and the matrix's two axes."""
     powers = np.empty((len(matrices), count, *matrices.shape[1:]), complex)
     powers[:, 0], known = np.eye(matrices.shape[1]), 1
-    product = np.multiply if matrices.shape[1] == 1 else np.matmul
     while known < count:
         more = min(known, count - known)
-        stride = product(powers[:, known - 1], matrices)
-        powers[:, known : known + more] = product(powers[:, :more], stride[:, None])
+        stride = small_product(powers[:, known - 1], matrices)
+        powers[:, known : known + more] = small_product(powers[:, :more], stride[:, None])
         known += more
     return powers

@@ -10,12 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
-from queuemodels.arrays import EPSILON, Array
+from queuemodels.arrays import Array
 from queuemodels.distributions import Distribution
 from queuemodels.numerics.convolution import convolve
+from queuemodels.numerics.mixing import Mixing
 from queuemodels.solvers.embedded.cycle import Cycle, idle_stages
 from queuemodels.solvers.embedded.discount import Discount
-from queuemodels.solvers.embedded.tick_powers import stage_blocks, stage_powers, uses_of
+from queuemodels.solvers.embedded.tick_powers import stage_blocks, stage_powers
 from queuemodels.solvers.embedded.waits.stays import VIRTUAL, WAITING, Stay
 
 
@@ -95,30 +96,27 @@ class Newcomers:
     def __init__(self, stay: Stay, tables: StepTables) -> None:
         self.stay = stay
         found = stay.found(tables.rows)
-        table = np.concatenate([found[None], stay.arrived_with(found, tables.last)])
-        # By ticks passed, column, phase and the number ahead.
-        self.found = table[:, :, :, 0].transpose(1, 0, 3, 2).copy()
-        powers = tables.powers[stay.time][: 1 if stay.time is None else None]
-        self.uses = uses_of(self.found * tables.unpassed[: found.shape[1]]), uses_of(powers)
-        # Many ticks make few different things of so short a table.
-        left, sizes, right = np.linalg.svd(powers.reshape(len(powers), -1), full_matrices=False)
-        rank = int(np.count_nonzero(sizes > 2 * EPSILON * sizes[0]))
-        self.mixing = left[:, :rank] * sizes[:rank]
-        blocks = right[:rank].reshape(rank, *powers.shape[1:])
-        self.ticks = as_operator(blocks, len(table)).reshape(
-            rank * len(table) * powers.shape[2], -1
+        importance = np.maximum(tables.unpassed[: found.shape[1], None, None], 1e-14)
+        self.before = Mixing.of(found, importance)
+        self.after = Mixing.of(tables.powers[stay.time][: 1 if stay.time is None else None])
+        table = np.concatenate(
+            [[self.before.basis], stay.arrived_with(self.before.basis, tables.last)]
         )
-        self.work = (rank * table.size + self.ticks.size * tables.rows) // 4
-        self.work += 16 * len(found) * len(powers)
+        # By mixture, column, phase and the number ahead.
+        self.found = table[:, :, :, 0].transpose(1, 0, 3, 2).copy()
+        ticks = as_operator(self.after.basis, len(table))
+        self.ticks = ticks.reshape(-1, (tables.last + 1) * found.shape[3])
+        self.work = (len(ticks) * table.size + self.ticks.size * tables.rows) // 4
+        self.work += 16 * len(found) * len(self.after.weights)
 
     def transform(self, table: Array, discount: Discount) -> Array:
         before, columns, phases, rows = self.found.shape
-        points, rank = len(table), self.mixing.shape[1]
+        points, rank = len(table), len(self.after.basis)
         # Complex numbers are taken as pairs of real ones, since the other factors are real.
         flat = np.ascontiguousarray(table[:, :rows].transpose(2, 3, 1, 0, 4)).view(float)
         later = self.ticks @ flat.reshape(self.ticks.shape[1], -1)
         later = later.reshape(rank, columns, phases * rows, -1)
-        split = discount.split(self.stay.time, *self.uses) @ self.mixing
+        split = discount.split(self.stay.time, self.before, self.after)
 
         def summed(part: slice) -> Array:
             left = self.found[:, part].reshape(before, -1)

@@ -8,10 +8,11 @@ import numpy as np
 
 from queuemodels.arrays import Array
 from queuemodels.numerics.convolution import convolve
+from queuemodels.numerics.mixing import Mixing
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.cycle import IdleStage, idle_stages
 from queuemodels.solvers.embedded.discount import Discount
-from queuemodels.solvers.embedded.tick_powers import stage_blocks, stage_powers, uses_of
+from queuemodels.solvers.embedded.tick_powers import stage_blocks, stage_powers
 from queuemodels.solvers.embedded.waits.stays import VIRTUAL, Stay, matrix_powers, service_loss
 
 
@@ -23,22 +24,22 @@ class Thresholds:
             stage: stage_powers(self.clock, stage.time, self.length, lumped=False)
             for stage in idle_stages(self.policy)
         }
-        self.arrived = {
-            stay.stage: stay.arrived_with(stay.found(self.length), self.length)[: self.length - 1]
-            for stay in stays
-            if stay.stage is not None
+        self.after = {
+            stage: Mixing.of(powers[: 1 if stage.time is None else None])
+            for stage, powers in self.powers.items()
         }
-        self.uses = {
-            stage: (uses_of(table.swapaxes(0, 1)), uses_of(self.powers[stage]))
-            for stage, table in self.arrived.items()
-        }
-        self.work = sum(
-            table.size + table[0].size * len(self.powers[stage]) // 8
-            for stage, table in self.arrived.items()
-        )
-        self.work += sum(
-            each.size * (1 + len(self.clock.coefficients)) for each in self.powers.values()
-        )
+        self.before: dict[IdleStage, Mixing] = {}
+        self.arrived: dict[IdleStage, Array] = {}
+        self.work = 0
+        for stay in stays:
+            if stay.stage is not None:
+                before = self.before[stay.stage] = Mixing.of(stay.found(self.length))
+                table = stay.arrived_with(before.basis, self.length)[: self.length - 1]
+                self.arrived[stay.stage], after = table, self.after[stay.stage]
+                self.work += table.size + after.basis.size * (len(before.basis) + self.length) // 8
+                self.work += (
+                    16 * len(before.weights) * len(after.weights) * (not balance.queue.slotted)
+                )
 
     def transform(self, discount: Discount) -> Array:
         main, points = self.balance.cycle.regimes[-1], len(discount.s)
@@ -48,11 +49,12 @@ class Thresholds:
         for stage in reversed(self.powers):
             if stage.until is not None:
                 self._wait(table, stage, nominal, discount)
-            later = self._after_ticks(table, 1 if stage.time is None else len(self.powers[stage]))
+            later = self._after_ticks(table, self.after[stage].basis)
             if stage in self.arrived:
                 total += self._of_arrivals(stage, later, discount)
             if stage.until is None and stage.time is not None:
-                weights = discount.weights(stage.time, later.shape[1])
+                mixing = self.after[stage].weights
+                weights = discount.weights(stage.time, len(mixing)) @ mixing
                 table = np.einsum("pl,plnm->pnm", weights, later)
                 nominal = nominal * discount.whole(stage.time)
         service = main.service.transitions - service_loss(main, discount)
@@ -78,18 +80,19 @@ class Thresholds:
                 2
             ) - delay
 
-    def _after_ticks(self, table: Array, count: int) -> Array:
-        """The table with 0, 1, … ticks still to come first: by point, ticks, distance and phase."""
-        tick, tables = self.clock.coefficients[: self.length], [np.moveaxis(table, 0, 2)]
-        for _ in range(1, count):
-            tables.append(convolve(tick, tables[-1])[: self.length])
-        return np.moveaxis(np.array(tables), 3, 0)
+    def _after_ticks(self, table: Array, basis: Array) -> Array:
+        """The table after each mixture of ticks: by point, mixture, distance and phase."""
+        reach = int(np.flatnonzero(basis.any(axis=(0, 2, 3)))[-1]) + 1
+        stacked = basis[:, :reach].swapaxes(0, 1).reshape(reach, -1, table.shape[2])
+        pairs = np.ascontiguousarray(np.moveaxis(table, 0, 2)).view(float)
+        later = np.ascontiguousarray(convolve(stacked, pairs)[: self.length]).view(complex)
+        return later.reshape(self.length, len(basis), -1, len(table)).transpose(3, 1, 0, 2)
 
     def _of_arrivals(self, stage: IdleStage, later: Array, discount: Discount) -> Array:
         """By point, those ahead, and type."""
         arrived = self.arrived[stage]
         points, after, length, phases = later.shape
-        split = discount.split(stage.time, *self.uses[stage])
+        split = discount.split(stage.time, self.before[stage], self.after[stage])
         by_count = (split @ later[:, :, ::-1].reshape(points, after, -1)).reshape(
             points, -1, length, phases
         )
