@@ -70,7 +70,7 @@ class Expansion:
     def _coarseness(self) -> float:
         """Where one pole fewer ruins a fit, only a part of the difference speaks for the error."""
         fine, coarse = self.ages.fits
-        return min(1.0, 1000 * fine.error / (coarse.error or 1.0))
+        return min(1.0, 100 * fine.error / (coarse.error or 1.0))
 
     def _by_term(self, row: Array) -> Array:
         return np.asarray(row.reshape(self.terms, -1).sum(axis=1))
