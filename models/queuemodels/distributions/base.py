@@ -9,6 +9,7 @@ import numpy as np
 from queuemodels.arrays import Array
 from queuemodels.errors import LimitError
 from queuemodels.numerics.circle import Circle
+from queuemodels.numerics.exponentials import decays
 from queuemodels.numerics.jets import ORDERS, binomials, jet_shifted
 from queuemodels.numerics.poisson import mean_past, poisson_mixture, poisson_pmf, spread
 
@@ -136,7 +137,7 @@ class Quadrature(Distribution):
             kernel = weights[some, None] * poisson_pmf(
                 np.arange(float(count)), rate * times[some, None]
             )
-            total += np.exp(-np.outer(s, times[some])) @ kernel
+            total += decays(s, times[some]) @ kernel
         return total
 
     def poisson_excess(self, rate: float, count: int) -> Array:

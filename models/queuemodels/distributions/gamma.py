@@ -39,8 +39,12 @@ class Gamma(Distribution):
         return np.asarray(self.shape / trials * np.exp(logs))
 
     def discounted_weights(self, rate: float, count: int, s: Array) -> Array:
-        # Each tick is discounted once more, and so is the shape.
-        kept = np.log((self.rate + rate) / (self.rate + rate + s))
+        first = np.exp(-self.shape * log_one_plus((s + rate) / self.rate))
+        if abs(first).min() > 1e-200:
+            ticks = np.arange(1.0, count)
+            ratios = np.outer(rate / (self.rate + rate + s), (ticks - 1 + self.shape) / ticks)
+            return np.cumprod(np.column_stack([first, ratios]), axis=1)
+        kept = -log_one_plus(s / (self.rate + rate))
         trials = np.arange(count) + self.shape
         return np.asarray(self.poisson_weights(rate, count) * np.exp(np.outer(kept, trials)))
 

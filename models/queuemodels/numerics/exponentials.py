@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from queuemodels.arrays import Array
+from queuemodels.arrays import EPSILON, Array
 
-_TABLE_ENTRIES = 2**16
+_TABLE_ENTRIES = 2**17
 _TAYLOR_TERMS = 20
 _FEWEST_BINNED = 256
 
@@ -33,6 +33,23 @@ def log_one_plus(z: Array) -> Array:
     return np.asarray(modulus + 1j * np.arctan2(z.imag, 1 + z.real))
 
 
+def decays(s: Array, times: Array, *, less_one: bool = False) -> Array:
+    """e^(−s times), or that less 1, by point and time.
+
+    A Fourier series asks for evenly spaced points, whose table is a product of two small ones.
+    """
+    exponential = np.expm1 if less_one else np.exp
+    side = math.isqrt(len(s)) + 1
+    step = (s[-1] - s[0]) / (len(s) - 1) if side > 3 and len(times) > 8 else 0.0
+    uneven = not step or abs(s[0] + step * np.arange(len(s)) - s).max() > 4 * EPSILON * abs(s).max()
+    if uneven or (step * times).real.min() < 0:
+        return np.asarray(exponential(-np.outer(s, times)))
+    coarse = exponential(-np.outer(s[::side], times))[:, None]
+    fine = exponential(-np.outer(step * np.arange(side), times))
+    table = coarse * (fine + 1) + fine if less_one else coarse * fine
+    return np.asarray(table.reshape(-1, len(times))[: len(s)])
+
+
 def in_chunks(function: Callable[[Array], Array], s: Array, width: int) -> Array:
     """A function of a flat array that needs `width` numbers for each entry, in bounded memory."""
     flat, step = s.ravel(), max(_TABLE_ENTRIES // width, 1)
@@ -46,9 +63,11 @@ def exponential_sum(s: Array, times: Array, weights: Array, *, tail: bool) -> Ar
     """Σ weights e^(−s times) or, for the tail, Σ weights (1 − e^(−s times)) / s."""
 
     def chunk(part: Array) -> Array:
-        exponents = part[:, None] * times
-        terms = times * mean_decay(exponents) if tail else np.exp(-exponents)
-        return np.asarray((terms * weights).sum(axis=1))
+        if not tail:
+            return np.asarray((decays(part, times) * weights).sum(axis=1))
+        if abs(part).min() * abs(times).max(initial=0.0) < 1e-100:
+            return np.asarray((times * mean_decay(np.outer(part, times)) * weights).sum(axis=1))
+        return np.asarray(-(decays(part, times, less_one=True) * weights).sum(axis=1) / part)
 
     return in_chunks(chunk, s, len(times))
 

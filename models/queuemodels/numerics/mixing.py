@@ -20,7 +20,7 @@ class Mixing:
         """`importance` scales the entries of a table, where some need less accuracy than others."""
         flat = (tables * importance).reshape(len(tables), -1)
         left, sizes, right = np.linalg.svd(flat, full_matrices=False)
-        rank = max(int(np.count_nonzero(sizes > 2 * EPSILON * sizes[0])), 1)
+        rank = max(int(np.count_nonzero(sizes > 8 * EPSILON * sizes[0])), 1)
         basis = right[:rank].reshape(rank, *tables.shape[1:]) / importance
         return cls(left[:, :rank] * sizes[:rank], basis)
 

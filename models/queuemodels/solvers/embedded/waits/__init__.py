@@ -122,7 +122,7 @@ class Waits:
 
     def _transform(self, kind: Callable[..., Discount], s: Array) -> Array:
         with _absent_past_limits():
-            chunk = max(2**24 // (sum(part.work for part in self._parts) + 4096), 32)
+            chunk = max(2**25 // (sum(part.work for part in self._parts) + 4096), 32)
             discounts = (
                 kind(self.balance.cycle.clock, s[n : n + chunk]) for n in range(0, len(s), chunk)
             )
