@@ -6,9 +6,9 @@ from fractions import Fraction
 import mpmath as mp
 import numpy as np
 import pytest
-from truth import assert_pmf, assert_true_to
 
 import queuecli
+from truth import assert_pmf, assert_true_to
 
 EXPONENTIAL = {"type": "exponential", "mean": 1}
 EVEN_MMPP = {"type": "mmpp", "generator": [[-0.3, 0.3], [0.1, -0.1]]}

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 from scipy.special import comb
-from truth import assert_cdf, assert_true_to
 
 import queuecli
+from truth import assert_cdf, assert_true_to
 
 EXPONENTIAL = {"type": "exponential", "mean": 1}
 FIXED = {"type": "deterministic", "value": 1}
