@@ -15,7 +15,7 @@ import click
 
 from queuecli.commands.bars import Bars
 from queuecli.errors import SpecError
-from queuecli.report.text import printable
+from queuecli.report.text import encoding_of, printable
 from queuemodels.progress import listening
 
 if TYPE_CHECKING:
@@ -91,10 +91,15 @@ def _tell(label: str, colour: str, message: str) -> None:
 
 def _write(stream: TextIO, text: str) -> None:
     """A character that the stream cannot carry becomes its escape."""
-    data = memoryview(text.encode(stream.encoding, "backslashreplace"))
-    # An unbuffered stream may take only a part.
-    while data:
-        data = data[stream.buffer.write(data) :]
+    encoding = encoding_of(stream)
+    data = text.encode(encoding, "backslashreplace")
+    if hasattr(stream, "buffer"):
+        rest = memoryview(data)
+        # An unbuffered stream may take only a part.
+        while rest:
+            rest = rest[stream.buffer.write(rest) :]
+    else:
+        stream.write(data.decode(encoding))
     stream.flush()
 
 

@@ -38,5 +38,10 @@ class SpecReader:
         return load(source, self._overrides)
 
     @cached_property
-    def _standard_input(self) -> bytes:
-        return sys.stdin.buffer.read()
+    def _standard_input(self) -> bytes | str:
+        """At most one byte more than the limit, so that an endless stream ends too."""
+        from queuecli.spec.limits import MAX_SPEC_BYTES
+
+        if sys.stdin is None:
+            raise SpecError("standard input is closed", origin="<stdin>")
+        return getattr(sys.stdin, "buffer", sys.stdin).read(MAX_SPEC_BYTES + 1)

@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from queuecli.report.text import printable
+from queuecli.report.text import encoding_of, printable
 
 BLOCKS = " ▁▂▃▄▅▆▇█"
 GUTTER = 12
@@ -36,7 +36,7 @@ class Screen:
     def of(cls, stream: TextIO) -> "Screen":
         width = max(shutil.get_terminal_size().columns, _NARROWEST)
         console = Console(file=stream, highlight=False, soft_wrap=True)
-        return cls(width, stream.encoding, console if console.is_terminal else None)
+        return cls(width, encoding_of(stream), console if console.is_terminal else None)
 
     @property
     def has_blocks(self) -> bool:
@@ -48,6 +48,8 @@ class Screen:
 
     def safe(self, text: str) -> str:
         """As it will be shown, so that its width can be measured."""
+        if "±" in text and not "±".encode(self.encoding, "ignore"):
+            text = text.replace("±", "+-")
         return printable(text).encode(self.encoding, "backslashreplace").decode(self.encoding)
 
     def line(self, text: str = "", style: str = "") -> Text:

@@ -1,14 +1,17 @@
 """Where output goes, and how a run ends early."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 
 from queuecli import __version__
+from queuecli.commands import main
 
 
 def raising(error):
@@ -56,6 +59,22 @@ def test_a_closed_pipe_is_quiet():
         command = [sys.executable, "-m", "queuecli", "examples", "web-server"]
         done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_streams_in_memory_have_no_encoding(exact, monkeypatch):
+    spec = Path("mm1.yaml").read_text().replace("Till", "Café")
+    monkeypatch.setattr(sys, "stdin", io.StringIO(spec))
+    with redirect_stdout(io.StringIO()) as report, redirect_stderr(io.StringIO()) as errors:
+        main(["solve", "-"], standalone_mode=False)
+        assert main(["solve", "é.yaml"], standalone_mode=False) == 2
+    assert report.getvalue().startswith("Café: M/M/1")
+    assert errors.getvalue() == "error: é.yaml: there is no such file\n"
+
+
+def test_standard_input_is_read_no_further_than_the_limit(run):
+    stream = io.BytesIO(b"#" * 2**25)
+    assert "limit of 16 MiB" in run("solve", "-", stdin=stream, status=2).stderr
+    assert stream.tell() < 2**25
 
 
 def test_help_imports_no_numerics():
