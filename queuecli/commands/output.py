@@ -27,6 +27,8 @@ _ERASE_LINE = "\r\x1b[K"
 
 
 def emit(text: str, output: Path | None) -> None:
+    if output is None and sys.stdout is None:
+        raise SpecError("cannot be written: it is closed", origin="standard output")
     try:
         if output is None:
             _write(sys.stdout, text)
@@ -77,11 +79,13 @@ def progress(activity: str) -> Iterator[None]:
         hide()
 
 
-def _takes_escapes(stream: TextIO) -> bool:
-    return stream.isatty() and os.environ.get("TERM") != "dumb"
+def _takes_escapes(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
 
 
 def _tell(label: str, colour: str, message: str) -> None:
+    if sys.stderr is None:
+        return
     label += ":"
     if _takes_escapes(sys.stderr) and not os.environ.get("NO_COLOR"):
         label = click.style(label, fg=colour, bold=True)

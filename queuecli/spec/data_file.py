@@ -10,7 +10,7 @@ from pathlib import Path
 from queuecli.spec.data_numbers import looks_like_value, numbers_of
 from queuecli.spec.limits import MAX_DATA_BYTES, MAX_DATA_LINES
 from queuecli.spec.problems import Problem, counted, listing, quoted, suggestion
-from queuecli.spec.text import decoded, read_bytes
+from queuecli.spec.text import decoded, is_garbled, read_bytes
 from queuemodels.arrays import Array
 
 _SAMPLE = 200
@@ -49,7 +49,18 @@ class DataFolder:
 
 def read_column(path: Path, column: str | None = None) -> Column:
     """`column` is a heading, or a position from 1. A problem's line is one of the data file."""
-    text = decoded(read_bytes(path, MAX_DATA_BYTES), MAX_DATA_BYTES)
+    data = read_bytes(path, MAX_DATA_BYTES)
+    text = decoded(data, MAX_DATA_BYTES)
+    try:
+        return _column_of(text, column)
+    except Problem as problem:
+        if not is_garbled(data, text):
+            raise
+        cause = f"{problem.cause} (the file was read as Windows-1252; try saving it as UTF-8)"
+        raise Problem(cause, line=problem.line) from None
+
+
+def _column_of(text: str, column: str | None) -> Column:
     if text.count("\n") > MAX_DATA_LINES:
         raise Problem(f"the file is longer than the limit of {MAX_DATA_LINES:,} lines")
     lines = text.split("\n")

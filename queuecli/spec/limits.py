@@ -12,6 +12,8 @@ MAX_MAGNITUDE = 1e100
 MAX_WHOLE = 10**15
 MAX_STREAMS = 500
 MAX_CLASSES = 1000
+MAX_POINTS = 10_000
+MAX_QUANTILES = 1000
 MAX_TABLE_ENTRIES = 2**23
 CHARACTERS_PER_VALUE = 32
 # Fifth moments of such times are still within floating point.

@@ -23,6 +23,7 @@ from queuecli.spec.schema.expectations import Expectation, is_constant
 from queuecli.spec.schema.root import SpecSchema
 from queuecli.spec.text import decoded, is_garbled, read_bytes
 from queuecli.spec.tree import line_of, plain
+from queuemodels.errors import LimitError
 from queuemodels.queue import Analysis, Queue
 
 Overrides = Mapping[str, Any]
@@ -59,6 +60,8 @@ class _Source:
                 line=problem.line or self.line(problem.path),
                 key=self.key(problem.path),
             ) from None
+        except LimitError as limit:
+            raise LimitError(located(str(limit), printable(self.origin), None, "")) from None
 
 
 @dataclass(frozen=True, eq=False)

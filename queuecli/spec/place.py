@@ -1,11 +1,12 @@
 """Where in a spec a part of the model is being built."""
 
+from collections.abc import Sized
 from dataclasses import dataclass, field
 from typing import NoReturn
 
 from queuecli.spec.data_file import DataFolder
 from queuecli.spec.limits import MAX_TABLE_ENTRIES
-from queuecli.spec.problems import KeyPath, Problem
+from queuecli.spec.problems import KeyPath, Problem, dotted
 from queuemodels.errors import LimitError
 
 
@@ -44,6 +45,12 @@ class Place:
 
     def refuse(self, cause: str) -> NoReturn:
         raise Problem(cause, *self.path)
+
+    def require_at_most(self, limit: int, entries: Sized | None) -> None:
+        if entries is not None and len(entries) > limit:
+            raise LimitError(
+                f"`{dotted(self.path)}` has {len(entries):,} entries; the limit is {limit:,}"
+            )
 
     def warn(self, text: str) -> None:
         self.build.warnings.append((self.path, text))

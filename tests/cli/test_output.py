@@ -71,6 +71,23 @@ def test_streams_in_memory_have_no_encoding(exact, monkeypatch):
     assert errors.getvalue() == "error: é.yaml: there is no such file\n"
 
 
+@pytest.mark.parametrize(("stream", "spec"), [("stdin", "-"), ("stdout", "mm1.yaml")])
+def test_a_stream_that_was_closed_from_the_start_is_named(exact, monkeypatch, stream, spec):
+    monkeypatch.setattr(sys, stream, None)
+    with redirect_stderr(io.StringIO()) as errors:
+        assert main(["solve", spec], standalone_mode=False) == 2
+    assert "is closed" in errors.getvalue()
+
+
+def test_a_closed_standard_error_costs_no_result(exact, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    main(
+        ["solve", "mm1.yaml", "--set=analysis.tolerance=1e-30", "-o", "a.json"],
+        standalone_mode=False,
+    )
+    assert json.loads(Path("a.json").read_text())["load"] == pytest.approx(0.8)
+
+
 def test_standard_input_is_read_no_further_than_the_limit(run):
     stream = io.BytesIO(b"#" * 2**25)
     assert "limit of 16 MiB" in run("solve", "-", stdin=stream, status=2).stderr

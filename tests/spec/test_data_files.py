@@ -44,6 +44,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, data, column):
         ("a,b\n1,2\n", None, 2, "choose one with `column`: `a` or `b`"),
         ("1,5\n2,5\n", None, 1, "decimal commas"),
         ("id,time\n1,2\n", "tme", None, "did you mean `time`?"),
+        ("id,время\n1,2\n".encode("cp1251"), "время", None, "saving it as UTF-8"),
         ("a,a\n1,2\n", "a", 1, "2 columns are headed"),
         ("id,time\n1,2,5\n", "time", 2, "3 cells under 2 headings"),
         ("time\nNaN\n1\n", None, 2, "`NaN` is not a number"),

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag
 
 from queuecli.spec.expressions import nearest_whole
+from queuecli.spec.limits import MAX_POINTS, MAX_QUANTILES
 from queuecli.spec.matrices import probability_vector, require_length
 from queuecli.spec.place import Place
 from queuecli.spec.schema.base import (
@@ -41,6 +42,7 @@ class TransientSchema(Section):
             (at / "initial").refuse(
                 f"must be at most the `capacity` of {queue.capacity}, and is {self.initial}"
             )
+        (at / "times").require_at_most(MAX_POINTS, self.times)
         types = len(queue.service.transitions) if isinstance(queue.service, SemiMarkov) else 1
         phases = queue.arrivals.phases
         return Transient(
@@ -110,6 +112,8 @@ class AnalysisSchema(Section):
     passage: PassageSchema | None = None
 
     def build(self, queue: Queue, at: Place) -> Analysis:
+        (at / "quantiles").require_at_most(MAX_QUANTILES, self.quantiles)
+        (at / "cdf_at").require_at_most(MAX_POINTS, self.cdf_at)
         up_to = self.joint.up_to if isinstance(self.joint, JointSchema) else None
         return Analysis(
             tolerance=self.tolerance,

@@ -109,7 +109,7 @@ def _require_affordable(queue: Queue, times: set[Distribution]) -> None:
 
 def _multisets(kinds: int, size: int) -> float:
     logarithm = math.lgamma(kinds + size) - math.lgamma(kinds) - math.lgamma(size + 1)
-    return round(math.exp(min(logarithm, 700)), 0)
+    return float(math.comb(kinds + size - 1, size)) if logarithm < 700 else math.exp(700)
 
 
 def _blocks_needed(queue: Queue, times: set[Distribution]) -> float:

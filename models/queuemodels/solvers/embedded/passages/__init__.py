@@ -13,6 +13,7 @@ from queuemodels.errors import LimitError, UnavailableError
 from queuemodels.queue import Analysis, Passage
 from queuemodels.results import Branch, moment_entries, quantile_name
 from queuemodels.solvers.embedded.balance import Balance
+from queuemodels.solvers.embedded.levels import MAX_LEVELS
 from queuemodels.solvers.embedded.passages.algebra import TooSlowError
 from queuemodels.solvers.embedded.passages.ends import asked_route
 from queuemodels.solvers.embedded.passages.passage import ASKED_SECONDS, PassageTime
@@ -27,6 +28,9 @@ def busy_period(balance: Balance, analysis: Analysis) -> Branch:
 
 
 def passage_time(balance: Balance, analysis: Analysis, passage: Passage) -> Branch:
+    # On the way up every level is a step of its own; on the way down most are alike.
+    if passage.start <= passage.end > MAX_LEVELS:
+        raise UnavailableError(f"a passage up to {passage.end:,} is past the limit, {MAX_LEVELS:,}")
     try:
         time = PassageTime(asked_route(balance, passage), balance, analysis)
         time.mean()
