@@ -87,6 +87,9 @@ class Unbounded(Atomic):
 class Deterministic(Bounded):
     value: float
 
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return np.full(size, float(self.value))
+
     def moment(self, order: int) -> float:
         return float(self.value) ** order
 
@@ -102,6 +105,13 @@ class Discrete(Bounded):
     values: Array
     probabilities: Array
 
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return self.support[0][np.searchsorted(self._cuts, rng.random(size), side="right")]
+
+    @cached_property
+    def _cuts(self) -> Array:
+        return np.cumsum(self.support[1])[:-1]
+
     @cached_property
     def support(self) -> tuple[Array, Array]:
         values, places = np.unique(np.asarray(self.values, dtype=float), return_inverse=True)
@@ -114,6 +124,9 @@ class Geometric(Unbounded):
     """P(k) = p (1 − p)^(k − 1) for k = 1, 2, …"""
 
     p: float
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.geometric(self.p, size).astype(float)
 
     def moment(self, order: int) -> float:
         # The numerator is an Eulerian polynomial in 1 − p.
@@ -148,6 +161,9 @@ class Geometric(Unbounded):
 @dataclass(frozen=True)
 class Poisson(Unbounded):
     expected: float
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.poisson(self.expected, size).astype(float)
 
     def horizon(self, negligible: float) -> float:
         return math.ceil(self.expected + spread(self.expected, -math.log(negligible)))

@@ -42,6 +42,10 @@ class Distribution(ABC):
     def mean(self) -> float:
         return self.moment(1)
 
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        """Independent draws, as floats."""
+
     def transform(self, s: Array | complex) -> Array:
         """E e^(−sX), for complex s of any shape with Re s ≥ 0."""
         return self._at(s, 1.0, tail=False)

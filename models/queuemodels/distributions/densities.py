@@ -100,6 +100,9 @@ class Uniform(Density):
     low: float
     high: float
 
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.uniform(self.low, self.high, size)
+
     def moment(self, order: int) -> float:
         return self.moment_past(order, self.low)
 
@@ -140,6 +143,9 @@ class Lognormal(Density):
     mu: float
     sigma: float
 
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.lognormal(self.mu, self.sigma, size)
+
     def moment(self, order: int) -> float:
         return _exp(order * self.mu + (order * self.sigma) ** 2 / 2)
 
@@ -172,6 +178,9 @@ class Lognormal(Density):
 class Weibull(Density):
     shape: float
     scale: float
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return self.scale * rng.weibull(self.shape, size)
 
     def moment(self, order: int) -> float:
         if order / self.shape < 170:
@@ -211,6 +220,9 @@ class Weibull(Density):
 class Pareto(Density):
     shape: float
     minimum: float
+
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return self.minimum * (1 + rng.pareto(self.shape, size))
 
     def moment(self, order: int) -> float:
         return self.moment_past(order, self.minimum)

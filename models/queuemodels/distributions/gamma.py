@@ -16,6 +16,9 @@ class Gamma(Distribution):
     shape: float
     rate: float
 
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.standard_gamma(self.shape, size) / self.rate
+
     def moment(self, order: int) -> float:
         return math.prod((self.shape + k) / self.rate for k in range(order))
 

@@ -18,6 +18,12 @@ class Mixture(Distribution):
     def _choices(self) -> list[tuple[float, Distribution]]:
         return [pair for pair in zip(self.weights, self.components, strict=True) if pair[0] > 0]
 
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        weights, components = zip(*self._choices, strict=True)
+        counts = rng.multinomial(size, np.array(weights) / math.fsum(weights))
+        draws = [each.sample(rng, count) for each, count in zip(components, counts, strict=True)]
+        return rng.permutation(np.concatenate(draws))
+
     def moment(self, order: int) -> float:
         return math.fsum(weight * each.moment(order) for weight, each in self._choices)
 

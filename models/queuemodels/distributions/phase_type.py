@@ -34,6 +34,28 @@ class PhaseType(Unbounded):
     def _occupation(self) -> Array:
         return occupation(self.matrix, self._exits)
 
+    def sample(self, rng: np.random.Generator, size: int) -> Array:
+        phases = len(self.initial)
+        leaving, cuts = self._jumps
+        totals, running = np.zeros(size), np.arange(size)
+        phase = rng.choice(phases, size, p=self.initial / self.initial.sum())
+        while len(running):
+            rates = leaving[phase]
+            totals[running] += rng.geometric(rates) if self.slotted else rng.exponential(1 / rates)
+            place = np.searchsorted(cuts, phase + rng.random(len(phase)), side="right")
+            phase = place - phase * (phases + 1)
+            running, phase = running[phase < phases], phase[phase < phases]
+        return totals
+
+    @cached_property
+    def _jumps(self) -> tuple[Array, Array]:
+        """How fast each phase is left, and where to: row i's cumulative shares plus i, flat."""
+        phases = len(self.initial)
+        moves = np.column_stack([self.matrix * (1 - np.eye(phases)), self._exits]).cumsum(axis=1)
+        leaving = moves[:, -1]
+        cuts = moves / np.where(leaving > 0, leaving, 1.0)[:, None] + np.arange(phases)[:, None]
+        return np.minimum(leaving, 1.0) if self.slotted else leaving, cuts.ravel()
+
     def moment(self, order: int) -> float:
         columns = [np.ones(len(self.initial))]
         for power in range(1, order + 1):
