@@ -1,0 +1,1 @@
+"""What must hold of every result, tested on random specs. docs/accuracy.md lists the checks."""
