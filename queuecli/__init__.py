@@ -4,10 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
-__all__ = ["Result", "Spec", "SpecError", "UnsolvableError", "__version__", "load", "solve"]
+__all__ = [
+    "Result",
+    "Spec",
+    "SpecError",
+    "UnsolvableError",
+    "__version__",
+    "load",
+    "simulate",
+    "solve",
+]
 
 if TYPE_CHECKING:
-    from queuecli.api import Result, solve
+    from queuecli.api import Result, simulate, solve
     from queuecli.errors import SpecError
     from queuecli.spec import Spec, load
     from queuemodels.errors import UnsolvableError
@@ -19,6 +28,7 @@ else:
         "SpecError": "queuecli.errors",
         "UnsolvableError": "queuemodels.errors",
         "load": "queuecli.spec",
+        "simulate": "queuecli.api",
         "solve": "queuecli.api",
     }
 

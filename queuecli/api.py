@@ -1,4 +1,4 @@
-"""Solving from Python."""
+"""Solving and simulating from Python."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,6 +9,7 @@ import numpy as np
 from queuecli.result.document import document_of
 from queuecli.result.findings import findings_of
 from queuecli.result.lookup import AbsentMeasureError, UnknownMeasureError
+from queuecli.result.simulation import run_of, simulation_for
 from queuecli.result.solution import Solution, solution_for
 from queuecli.result.tree import Path, dotted, is_listed, is_named
 from queuecli.spec import Spec, load
@@ -111,9 +112,37 @@ def solve(
     forces a backend. Raises `SpecError` for a bad spec or a path that is no measure, and
     `UnsolvableError` for a valid spec that has no answer.
     """
-    asked = (measures,) if isinstance(measures, str) else measures
-    asked = None if asked is None else tuple(asked)
-    solution = solution_for(spec if isinstance(spec, Spec) else load(spec), solver, asked or ())
+    asked = _paths(measures)
+    return _result(solution_for(_loaded(spec), solver, asked or ()), asked)
+
+
+def simulate(
+    spec: Spec | Mapping[str, Any] | str | os.PathLike[str],
+    measures: Iterable[str] | str | None = None,
+    *,
+    customers: float | None = None,
+    seed: int | None = None,
+) -> Result:
+    """Simulates a spec. Each error is the half-width of a 99% confidence interval.
+
+    `spec`, `measures` and what is raised are as in `solve`. `customers` is the length of the run.
+    The same `seed`, or none, gives the same result each time.
+    """
+    asked = _paths(measures)
+    return _result(simulation_for(_loaded(spec), run_of(customers, seed), asked or ()), asked)
+
+
+def _loaded(spec: Spec | Mapping[str, Any] | str | os.PathLike[str]) -> Spec:
+    return spec if isinstance(spec, Spec) else load(spec)
+
+
+def _paths(measures: Iterable[str] | str | None) -> tuple[str, ...] | None:
+    if measures is None:
+        return None
+    return (measures,) if isinstance(measures, str) else tuple(measures)
+
+
+def _result(solution: Solution, asked: tuple[str, ...] | None) -> Result:
     if asked is not None:
         findings_of(solution, asked)
     return Result(solution, asked)

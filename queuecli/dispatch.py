@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from queuemodels.results import Branch
 
 
+class UncoveredError(UnsolvableError):
+    """A model that no backend covers."""
+
+
 class Backend(Protocol):
     def obstacle(self, queue: Queue, analysis: Analysis) -> str | None: ...
 
@@ -107,7 +111,7 @@ def choose(queue: Queue, analysis: Analysis, forced: str | None = None) -> str:
         raise UnsolvableError(f"the solver `{forced}` does not cover {obstacles[0]}")
     # Where the two likeliest backends stop at different features, it is the pair that is at fault.
     features = " together with ".join(dict.fromkeys(obstacles[:2]))
-    raise UnsolvableError(f"no solver covers this model, which has {features}")
+    raise UncoveredError(f"no solver covers this model, which has {features}")
 
 
 def _candidates(queue: Queue, analysis: Analysis) -> list[str]:

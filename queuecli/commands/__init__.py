@@ -12,6 +12,7 @@ from queuecli.commands.compare import compare
 from queuecli.commands.examples import examples
 from queuecli.commands.output import complain
 from queuecli.commands.schema import schema
+from queuecli.commands.simulate import simulate
 from queuecli.commands.solve import solve
 from queuecli.commands.status import Status
 from queuecli.errors import SpecError
@@ -24,8 +25,8 @@ Start from an example:
 
 \b
 Exit status:
-  0  done                    2  bad spec or bad usage
-  1  an expectation failed   3  a valid spec that cannot be solved
+  0  done                         2  bad spec or bad usage
+  1  `check` or --verify failed   3  a valid spec that cannot be solved
 """
 
 
@@ -58,7 +59,7 @@ class _Commands(click.Group):
 @click.group(
     "queuecli",
     cls=_Commands,
-    commands=[solve, compare, check, examples, schema],
+    commands=[solve, compare, check, simulate, examples, schema],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog=_EPILOG,
 )

@@ -1,12 +1,12 @@
 """`queuecli solve`."""
 
-from functools import partial
 from pathlib import Path
 
 import click
 
 from queuecli.commands import options
-from queuecli.commands.output import emit, emit_report, progress, warn
+from queuecli.commands.output import progress, warn
+from queuecli.commands.results import emit_result, findings_to_show
 from queuecli.commands.sources import SpecReader
 
 _EPILOG = """\b
@@ -36,28 +36,11 @@ def solve(
 
     SPEC is a YAML file, or - for standard input.
     """
-    from queuecli.report.data import json_text, result_csv
-    from queuecli.result.document import document_of
-    from queuecli.result.findings import findings_of
     from queuecli.result.solution import solution_for
 
     spec = SpecReader(settings).read(source)
     warn(spec.warnings)
     output_format = options.chosen_format(output_format, output)
-    is_shown = None
-    if output_format == "table" and not measures:
-        from queuecli.report.selection import is_summarized
-
-        is_shown = partial(is_summarized, spec)
     with progress(f"solving {spec.name}"):
-        findings = findings_of(solution_for(spec, solver, measures), measures or None, is_shown)
-    if output_format == "json":
-        emit(json_text(document_of(findings)), output)
-    elif output_format == "csv":
-        emit(result_csv(findings), output)
-    else:
-        from queuecli.report.listing import listing
-        from queuecli.report.summary import summary
-
-        emit_report(partial(listing if measures else summary, findings), output)
-    warn(findings.warnings)
+        findings = findings_to_show(solution_for(spec, solver, measures), measures, output_format)
+    emit_result(findings, output_format, output)

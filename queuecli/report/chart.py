@@ -18,7 +18,9 @@ _WIDEST_CHART = 100
 _WIDEST_BAR = 4
 
 
-def bar_chart(name: str, pmf: Estimates, screen: Screen) -> list[Text]:
+def bar_chart(
+    name: str, pmf: Estimates, screen: Screen, *, is_simulated: bool = False
+) -> list[Text]:
     """Leaves out the thin tails. Where there are more counts than columns, a bar holds several."""
     columns = min(screen.width, _WIDEST_CHART) - GUTTER - 1
     starts = _bar_starts(pmf.values, columns)
@@ -29,7 +31,9 @@ def bar_chart(name: str, pmf: Estimates, screen: Screen) -> list[Text]:
     bar_width = min(columns // len(bars), _WIDEST_BAR)
     blocks, edge = (BLOCKS, "│") if screen.has_blocks else (_ASCII_BLOCKS, "|")
     rows = _bar_rows(bars / tallest.value, bar_width, blocks)
-    margins = [number(tallest, 3), *[""] * (_HEIGHT - 2), "0"]
+    # A simulated bar has too few sure digits to label a scale, so the label is its height as drawn.
+    top = number(Estimate(tallest.value, 0.0), 2) if is_simulated else number(tallest, 3)
+    margins = [top, *[""] * (_HEIGHT - 2), "0"]
     lines = [
         Text.assemble(f"{margin:>{GUTTER - 2}} {edge}", (row.rstrip(), "cyan"))
         for margin, row in zip(margins, rows, strict=True)

@@ -13,10 +13,16 @@ from queuecli.result.notes import relative_error
 from queuecli.result.tree import Path, dotted
 from queuemodels.results import Estimate
 
-_KINDS = {"bound": "proven", "estimate": "estimated", "confidence": "at 99% confidence"}
+_KINDS = {"bound": "proven", "estimate": "estimated"}
 
 
 def diagnostics(findings: Findings, outline: Outline, screen: Screen) -> list[Text]:
+    if outline.is_simulated:
+        return [
+            *screen.items("errors", ["± is the half-width of a 99% confidence interval"]),
+            *screen.items("run", _run(findings)),
+            *notes(findings, screen),
+        ]
     return [
         *screen.items("errors", _errors(findings)),
         *screen.items("truncation", _truncation(findings, outline)),
@@ -27,6 +33,12 @@ def diagnostics(findings: Findings, outline: Outline, screen: Screen) -> list[Te
 
 def notes(findings: Findings, screen: Screen) -> list[Text]:
     return [line for note in findings.remarks for line in screen.paragraph("note", note)]
+
+
+def _run(findings: Findings) -> Iterator[str]:
+    for name in ("customers", "warm_up", "batches", "replications"):
+        if count := findings.values.get(("diagnostics", name)):
+            yield f"{name} {count:,}"
 
 
 def _is_mean(path: Path) -> bool:

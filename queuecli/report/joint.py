@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 from rich.text import Text
 
-from queuecli.report.numbers import number
+from queuecli.report.numbers import Writer
+from queuecli.report.outline import writer_of
 from queuecli.report.screen import Screen
 from queuecli.result.findings import Findings
 from queuecli.result.tree import element
@@ -16,13 +17,15 @@ from queuemodels.results import Estimate, Estimates
 _ROWS = 6
 _MOST_COLUMNS = 10
 _CELL_WIDTH = 11
+_HALF_WIDTH_ROOM = 6
 _DIGITS = 3
 _SHADES = " ░▒▓█"
 """From the largest probability down, one step for each factor of 10."""
 
 
 def joint_section(findings: Findings, screen: Screen) -> list[Text]:
-    phrases = [f"{pair} {number(value, 4)}" for pair, value in correlations(findings).items()]
+    write = writer_of(findings)
+    phrases = [f"{pair} {write(value, 4)}" for pair, value in correlations(findings).items()]
     return corner(findings, screen) + screen.items("correlation", phrases)
 
 
@@ -41,14 +44,16 @@ def corner(findings: Findings, screen: Screen) -> list[Text]:
     if pmf is None or pmf.values.ndim < 2:
         return []
     classes = findings.axes["joint", "classes"]
-    columns = min((screen.width - len("i \\ j")) // (_CELL_WIDTH + 1), _MOST_COLUMNS)
+    cell_width = _CELL_WIDTH + (_HALF_WIDTH_ROOM if findings.solution.run else 0)
+    columns = min((screen.width - len("i \\ j")) // (cell_width + 1), _MOST_COLUMNS)
     beyond = findings.values.get(("joint", "beyond"))
     is_whole = beyond is not None and beyond.value <= findings.solution.spec.analysis.tolerance
     shown = _plane(pmf, columns, beyond if is_whole else None)
     size = " x ".join(f"{length:,}" for length in pmf.values.shape)
     caption = f"{_event(classes, is_whole)}, from a pmf of {size}"
     has_shades = screen.safe(_SHADES) == _SHADES
-    return screen.paragraph("joint", caption) + screen.table(list(_rows(shown, has_shades)))
+    rows = _rows(shown, has_shades, writer_of(findings))
+    return screen.paragraph("joint", caption) + screen.table(list(rows))
 
 
 def _event(classes: Sequence[str], is_summed: bool) -> str:
@@ -62,13 +67,13 @@ def _plane(pmf: Estimates, columns: int, beyond: Estimate | None) -> Estimates:
     """Summed over the other classes where the mass `beyond` is given, and else with them at 0."""
     block = pmf.values[:_ROWS, :columns]
     block = block.reshape(*block.shape[:2], -1)
-    error = float(np.max(pmf.error))
+    errors = np.broadcast_to(pmf.error, pmf.values.shape)[:_ROWS, :columns].reshape(block.shape)
     if beyond is None or pmf.values.ndim == 2:
-        return Estimates(block[:, :, 0], error)
-    return Estimates(block.sum(axis=2), error * block.shape[2] + beyond.value + beyond.error)
+        return Estimates(block[:, :, 0], errors[:, :, 0])
+    return Estimates(block.sum(axis=2), errors.sum(axis=2) + beyond.value + beyond.error)
 
 
-def _rows(plane: Estimates, has_shades: bool) -> Iterator[list[str]]:
+def _rows(plane: Estimates, has_shades: bool, write: Writer) -> Iterator[list[str]]:
     height, width = plane.values.shape
     largest = float(plane.values.max())
     yield ["i \\ j", *(f"{column}{'  ' * has_shades}" for column in range(width))]
@@ -76,7 +81,7 @@ def _rows(plane: Estimates, has_shades: bool) -> Iterator[list[str]]:
         cells = (element(element(plane, row), column) for column in range(width))
         yield [
             str(row),
-            *(number(cell, _DIGITS) + f" {_shade(cell, largest)}" * has_shades for cell in cells),
+            *(write(cell, _DIGITS) + f" {_shade(cell, largest)}" * has_shades for cell in cells),
         ]
 
 

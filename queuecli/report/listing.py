@@ -7,7 +7,8 @@ from rich.text import Text
 
 from queuecli.report.diagnostics import notes
 from queuecli.report.joint import corner
-from queuecli.report.numbers import ALL_DIGITS, bound, given, number
+from queuecli.report.numbers import ALL_DIGITS, Writer, bound, given, number
+from queuecli.report.outline import writer_of
 from queuecli.report.screen import Screen, spaced
 from queuecli.result.findings import Findings
 from queuecli.result.tree import Leaves, Path, dotted, elements
@@ -19,14 +20,18 @@ _MOST_JOINT_LINES = 1000
 
 def listing(findings: Findings, screen: Screen) -> list[Text]:
     axes, listed = findings.axes, dict(findings.values)
-    overview = []
+    write, overview = writer_of(findings), []
     if _JOINT_PMF in listed and listed[_JOINT_PMF].values.size > _MOST_JOINT_LINES:
         overview = corner(findings, screen)
     if overview:
         del listed[_JOINT_PMF]
         overview += screen.paragraph("", "--format csv or json gives all of it")
     rows = [
-        (screen.safe(dotted(path)), screen.safe(_value(path, value)), _remarks(path, value, axes))
+        (
+            screen.safe(dotted(path)),
+            screen.safe(_value(path, value, write)),
+            _remarks(path, value, axes, write),
+        )
         for place, leaf in listed.items()
         for path, value in elements(place, leaf)
     ]
@@ -42,19 +47,19 @@ def listing(findings: Findings, screen: Screen) -> list[Text]:
     return spaced([lines, overview, [] if are_listed else notes(findings, screen)])
 
 
-def _value(path: Path, value: Any) -> str:
+def _value(path: Path, value: Any, write: Writer) -> str:
     if isinstance(value, Estimate):
-        return number(value, ALL_DIGITS)
+        return write(value, ALL_DIGITS)
     if not isinstance(value, float):
         return str(value)
     is_error = path[0] == "errors" or path[-2:-1] in [("error",), ("residuals",), ("identities",)]
     return bound(value) if is_error else given(value)
 
 
-def _remarks(path: Path, value: Any, axes: Leaves) -> str:
+def _remarks(path: Path, value: Any, axes: Leaves, write: Writer) -> str:
     if not isinstance(value, Estimate):
         return ""
-    error = f"  +- {bound(value.error)}" if value.error else ""
+    error = f"  +- {bound(value.error)}" if value.error and write is number else ""
     return error + "".join(f"  {point}" for point in points_of(path, axes))
 
 

@@ -5,12 +5,17 @@ is within one unit of its last digit of the truth.
 """
 
 import math
+from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 from queuemodels.results import Estimate
 
 SUMMARY_DIGITS = 6
 ALL_DIGITS = 15
+FEWEST_DIGITS = 3
+
+Writer = Callable[[Estimate, int], str]
+"""Takes a number, and the most digits that there is room for."""
 
 _FIXED_EXPONENTS = range(-4, 9)
 
@@ -38,6 +43,26 @@ def number(estimate: Estimate, digits: int = SUMMARY_DIGITS) -> str:
     if exact.adjusted() - place + 1 < min(digits, SUMMARY_DIGITS):
         return _written(rounded)
     return _written(rounded.normalize(), zeros_are_known=place <= 0)
+
+
+def interval(estimate: Estimate, digits: int = SUMMARY_DIGITS) -> str:
+    """`4.02±0.08`: a simulated value, to the place of its half-width, which covers the rounding."""
+    value, error = float(estimate.value), float(estimate.error)
+    if math.isfinite(value) and math.isinf(error):
+        return f"{value:.3g}±?"
+    if not math.isfinite(value) or error <= abs(value) * 10.0**-SUMMARY_DIGITS:
+        return number(estimate, digits)
+    if value.is_integer() and error.is_integer() and error < 10**SUMMARY_DIGITS:
+        return f"{given(value)}±{given(error)}"
+    # One digit would overstate a half-width of 0.11 by nearly as much again.
+    has_two_digits = digits > FEWEST_DIGITS and f"{error:e}"[0] in "12"
+    place = Decimal(error).adjusted() - has_two_digits
+    if 0 < place < SUMMARY_DIGITS:
+        place = 0
+    rounded = _rounded(Decimal(value), place)
+    reach = Decimal(f"{error + abs(value - float(rounded)):.12g}")
+    half_width = reach.quantize(Decimal(1).scaleb(place), ROUND_CEILING)
+    return f"{_written(rounded) if rounded else 0}±{_written(half_width)}"
 
 
 def change(estimate: Estimate, digits: int, unit: str = "") -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from queuecli.report.numbers import standard_deviation
+from queuecli.report.numbers import Writer, interval, number, standard_deviation
 from queuecli.result.findings import Findings
 from queuecli.result.tree import Leaves, Path
 from queuemodels.results import Estimate
@@ -34,6 +34,8 @@ class Outline:
     variables: dict[Path, Variable]
     scalars: dict[Path, dict[str, Estimate]]
     """The numbers that belong to no variable, by the branch that they are in."""
+    write: Writer
+    is_simulated: bool
 
 
 def outline_of(findings: Findings) -> Outline:
@@ -52,7 +54,12 @@ def outline_of(findings: Findings) -> Outline:
             variables[owner].entries[path[len(owner) :]] = leaf
         elif isinstance(leaf, Estimate):
             scalars.setdefault(path[:-1], {})[str(path[-1])] = leaf
-    return Outline(variables, scalars)
+    return Outline(variables, scalars, writer_of(findings), findings.solution.run is not None)
+
+
+def writer_of(findings: Findings) -> Writer:
+    """A simulated number has so few digits that it is shown with its half-width."""
+    return interval if findings.solution.run else number
 
 
 def is_zero(estimate: Estimate) -> bool:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from rich.text import Text
 
-from queuecli.report.numbers import number
+from queuecli.report.numbers import Writer, number
+from queuecli.report.outline import writer_of
 from queuecli.report.screen import BLOCKS, GUTTER, Screen, spaced
 from queuecli.result.findings import Findings
 from queuecli.result.tree import Path, element
@@ -57,7 +58,8 @@ def point_label(point: float) -> str:
 
 def transient_section(findings: Findings, screen: Screen) -> list[Text]:
     return spaced(
-        screen.table(list(_rows(course, findings))) + _sparkline(course, screen)
+        screen.table(list(_rows(course, findings)))
+        + _sparkline(course, screen, writer_of(findings))
         for course in courses(findings)
     )
 
@@ -68,18 +70,19 @@ def _rows(course: Course, findings: Findings) -> Iterator[list[str]]:
     shown = shown_indices(course.points)
     labels = (point_label(course.points[index]) for index in shown)
     yield [f"from {request.initial}, mean at {course.axis}", *labels, "steady"]
-    yield _row(course.count, [element(course.means, index) for index in shown], course.steady)
+    write, means = writer_of(findings), [element(course.means, index) for index in shown]
+    yield _row(course.count, [*means, course.steady], write)
     name = "virtual_waiting_time"
     waits = [findings.values.get((*course.path[:-1], name, index, "mean")) for index in shown]
     if any(waits):
-        yield _row(name, waits, findings.values.get((name, "mean")))
+        yield _row(name, [*waits, findings.values.get((name, "mean"))], write)
 
 
-def _row(name: str, means: Sequence[Estimate | None], steady: Estimate | None) -> list[str]:
-    return [name, *(number(mean, _DIGITS) if mean else "-" for mean in (*means, steady))]
+def _row(name: str, means: Sequence[Estimate | None], write: Writer) -> list[str]:
+    return [name, *(write(mean, _DIGITS) if mean else "-" for mean in means)]
 
 
-def _sparkline(course: Course, screen: Screen) -> list[Text]:
+def _sparkline(course: Course, screen: Screen, write: Writer) -> list[Text]:
     """Only where the table leaves points out. The steady state follows, on the same scale."""
     shown = shown_indices(course.points, min(_LONGEST_SPARKLINE, screen.width - 2 * GUTTER))
     drawn = [element(course.means, index) for index in shown]
@@ -91,7 +94,7 @@ def _sparkline(course: Course, screen: Screen) -> list[Text]:
     levels = BLOCKS[1:] if screen.has_blocks else _ASCII_LEVELS
     heights = np.rint((values - low.value) / (high.value - low.value) * (len(levels) - 1))
     marks = "".join(levels[int(height)] for height in heights)
-    scale = f"{levels[0]} {number(low, _DIGITS)}  {levels[-1]} {number(high, _DIGITS)}"
+    scale = screen.safe(f"{levels[0]} {write(low, _DIGITS)}  {levels[-1]} {write(high, _DIGITS)}")
     line = Text.assemble("  ", (marks[: len(shown)], "cyan"))
     if steady := marks[len(shown) :]:
         line += Text.assemble("  steady ", (steady, "cyan"))

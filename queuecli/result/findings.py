@@ -31,7 +31,7 @@ class Findings:
     """The whole arrays that single entries of `values` come from."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    """Those of the notes that tell of a missed tolerance."""
+    """Those of the notes that tell of a missed tolerance, or of a run that cannot be trusted."""
     is_whole: bool
 
     @property
@@ -67,7 +67,11 @@ def findings_of(
             for found in asked:
                 context |= _context(found, values)
     tolerance = solution.spec.analysis.tolerance
-    warnings = tolerance_warnings(context | values, tolerance)
+    # The tolerance is a target for the solvers; a simulation's accuracy is set by its length.
+    if solution.run:
+        warnings = list(solution.root["diagnostics"]["warnings"])
+    else:
+        warnings = tolerance_warnings(context | values, tolerance)
     notes = [
         *values.get(_NOTES, ()),
         *absence_notes(read),

@@ -22,11 +22,21 @@ HEADING = ("version", "name", "model", "solver")
 
 
 @dataclass(frozen=True)
+class Run:
+    """What fixes a simulation, besides its spec."""
+
+    customers: int
+    seed: int
+
+
+@dataclass(frozen=True)
 class Solution:
     """`root` has every key of the result document, in the document's order."""
 
     spec: Spec
     root: Branch
+    run: Run | None = None
+    """None where the result is exact."""
 
     @classmethod
     def of(cls, spec: Spec, solver: str, measures: Branch) -> "Solution":
@@ -50,25 +60,27 @@ class Solution:
 
 def solution_for(spec: Spec, solver: str | None = None, measures: Iterable[str] = ()) -> Solution:
     """Runs the backend. A quantile among `measures` need not be in the spec's `analysis`."""
-    analysis = _with_quantiles(spec.analysis, measures)
+    analysis = with_quantiles(spec.analysis, measures)
     with explained(spec):
         return Solution.of(spec, *dispatch.solve(spec.queue, analysis, solver))
 
 
 @contextmanager
 def explained(spec: Spec) -> Iterator[None]:
-    """Gives a backend's refusal the spec's name and, where the queue is unstable, the mend."""
+    """Gives a backend's refusal the spec's name and, where there is one, the way out."""
     try:
         yield
     except UnsolvableError as refusal:
         message = located(str(refusal), spec.origin, None, "")
         if isinstance(refusal, UnstableError):
             message += f".\n{stability_mend(spec, refusal.load)}"
+        if isinstance(refusal, dispatch.UncoveredError) and spec.queue.has_clock:
+            message += ".\n`queuecli simulate` estimates its measures, with confidence intervals."
         refusal.args = (message,)
         raise
 
 
-def _with_quantiles(analysis: Analysis, measures: Iterable[str]) -> Analysis:
+def with_quantiles(analysis: Analysis, measures: Iterable[str]) -> Analysis:
     names = (measure.partition(".quantiles.")[2] for measure in measures)
     extra = {level for level in map(quantile_level, names) if level} - set(analysis.quantiles)
     if not extra:
