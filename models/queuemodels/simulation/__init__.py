@@ -34,7 +34,7 @@ def simulate(queue: Queue, analysis: Analysis, *, customers: int, seed: int) -> 
         if analysis.transient is None:
             raise
         only_transient = f"Only the transient is given, since {instability}."
-        outcome = Outcome({}, 0, 0, [only_transient, *tail_warnings(queue)])
+        outcome = Outcome({}, 0, 0, [only_transient, *tail_warnings(queue, customers)])
     else:
         outcome = steady_state(queue, analysis, customers, for_steady_state)
     measures, warnings = dict(outcome.measures), list(outcome.warnings)

@@ -9,7 +9,7 @@ from queuemodels.queue import ByQueueLength, Queue
 from queuemodels.simulation.intervals import BATCHES, UNSEEN, residuals
 from queuemodels.simulation.recorder import Recorder
 from queuemodels.simulation.summaries import estimate
-from queuemodels.simulation.tails import ALL, Tails
+from queuemodels.simulation.tails import Tails, draws_needed
 from queuemodels.simulation.tally import Sums
 
 _FEWEST_INDEPENDENT = 16 * BATCHES
@@ -17,6 +17,8 @@ _FEWEST_INDEPENDENT = 16 * BATCHES
 _MOST_CORRELATION = 0.5
 _MOST_TREND = 0.56
 _MOST_HALF_WIDTHS = 1.5
+_FEWEST_LONG_TIMES = 10
+_MOMENTS = ("means and higher moments", "variances and higher moments", "third moments")
 
 
 def length_warnings(count: Sums, name: str) -> list[str]:
@@ -65,17 +67,24 @@ def balance_warnings(queue: Queue, run: Recorder) -> list[str]:
     return warnings
 
 
-def tail_warnings(queue: Queue) -> list[str]:
-    """The interval of a delay's kth moment needs the times to have 2k + 2 finite moments."""
+def tail_warnings(queue: Queue, customers: int) -> list[str]:
+    """The interval of a delay's kth moment rests on the times' moment of order 2k + 2."""
     tails = Tails.of(queue)
     finite = min(tails.service, tails.absence)
-    if finite == ALL:
-        return []
-    cause = "an infinite variance" if finite == 1 else f"no finite moment of order {finite + 1}"
-    affected = "third moments" if finite >= 6 else "variances and higher moments"
-    if finite < 4:
-        affected = "means, variances and higher moments"
-    return [
-        f"A service, setup or vacation time has a heavy tail, with {cause}. However long the run, "
-        f"the {affected} of counts and times tend to come out too low, with intervals too narrow."
-    ]
+    for order, affected in enumerate(_MOMENTS, start=1):
+        effect = (
+            f"the {affected} of counts and times tend to come out too low, "
+            "with intervals too narrow."
+        )
+        if finite < 2 * order + 2:
+            cause = f"no finite moment of order {finite + 1}"
+            return [
+                "A service, setup or vacation time has a heavy tail, with "
+                f"{'an infinite variance' if finite == 1 else cause}. However long the run, {effect}"
+            ]
+        if customers < _FEWEST_LONG_TIMES * draws_needed(queue, order + 1):
+            return [
+                "A service, setup or vacation time has a long tail, of which this run sees too "
+                f"little. Without more customers, {effect}"
+            ]
+    return []

@@ -4,6 +4,7 @@ At one instant, arrivals come first, then whatever ends, then the server's decis
 who give up. With whole times that is the slot convention: late arrival with delayed access.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -45,7 +46,7 @@ class EventLoop:
 
         self._policy = policy = queue.policy
         self._servers = queue.servers
-        self._capacity = float("inf") if queue.capacity is None else queue.capacity
+        self._capacity = math.inf if queue.capacity is None else queue.capacity
         self._service_time = services.one
         self._patience, self._setup = stream(queue.patience), stream(policy.setup)
         self._vacation = stream(policy.vacation.time if policy.vacation else None)
@@ -162,7 +163,11 @@ class EventLoop:
             customer.remaining = customer.service
         customer.waited += now - customer.waiting_since
         customer.offered -= self._offered
-        self._serving[customer] = end = now + customer.remaining
+        end = now + customer.remaining
+        if end == now and customer.remaining:
+            # A service too short for the clock to show must still make the next customer wait.
+            end = math.nextafter(now, math.inf)
+        self._serving[customer] = end
         self._schedule(end, _SERVICE_ENDS, customer)
 
     def _interrupt(self, now: float) -> bool:

@@ -7,7 +7,7 @@ arrivals, batches and classes, in both time bases, and for any service that igno
 
 import numpy as np
 
-from queuemodels.arrays import Array
+from queuemodels.arrays import EPSILON, Array
 from queuemodels.queue import ByQueueLength, Queue
 from queuemodels.simulation.log import BUSY, IDLE, Log, Served, Steps
 from queuemodels.simulation.services import Services
@@ -26,8 +26,9 @@ def covers(queue: Queue) -> bool:
 
 
 class Lindley:
-    def __init__(self, services: Services) -> None:
+    def __init__(self, services: Services, *, slotted: bool) -> None:
         self._services = services
+        self._resolution = 0.0 if slotted else 4 * EPSILON
         self._clock = self._free_at = 0.0
         self._offered = self._offered_by_last_departure = 0
         whole, real = np.zeros(0, int), np.zeros(0)
@@ -68,10 +69,13 @@ class Lindley:
     def _leaving(self, offer: Offer, arrivals: Array, batch_ends: Array) -> list[Array]:
         """Takes in the offer, and gives up the columns of those who leave before its end."""
         services = self._services.many(offer.classes)
-        slack = arrivals - np.concatenate([[0.0], np.cumsum(services[:-1])])
+        # A service too short for the clock to show must still make the next customer wait.
+        tick = self._resolution * (offer.until + services.sum())
+        spans = np.maximum(services, tick * (services > 0))
+        slack = arrivals - np.concatenate([[0.0], np.cumsum(spans[:-1])])
         waits = np.maximum(np.maximum.accumulate(slack), self._free_at) - slack
         # Rounding must not let a very short service overtake the one before it.
-        departures = np.maximum.accumulate(np.maximum(arrivals + waits + services, self._free_at))
+        departures = np.maximum.accumulate(np.maximum(arrivals + waits + spans, self._free_at))
         self._free_at = float(departures[-1])
         offered = self._offered + np.repeat(batch_ends, offer.sizes)
         fresh = (departures, offer.classes, arrivals, waits, services, offered)

@@ -23,12 +23,12 @@ def from_model(value: float) -> Estimate:
 
 
 def steady_measures(queue: Queue, analysis: Analysis, run: Recorder) -> dict[str, Any]:
-    tails = Tails.of(queue)
+    tails, levels = Tails.of(queue), analysis.quantiles
     measures = _rates(queue, run) | _distributions(queue, analysis, run, tails)
     if queue.servers == 1:
         measures["server"] = _server(queue, run)
-        measures["busy_period"] = mean_and_variance(run.busy_period, tails.busy_period)
-        measures["idle_period"] = mean_and_variance(run.idle_period, tails.absence)
+        measures["busy_period"] = distribution(run.busy_period, levels, tails.busy_period)
+        measures["idle_period"] = distribution(run.idle_period, levels, tails.absence)
     measures["arrivals_per_service"] = mean_and_variance(run.arrivals_per_service, tails.service)
     if queue.costs:
         measures["cost"] = _cost(queue, queue.costs, run, tails)
@@ -68,14 +68,15 @@ def _rates(queue: Queue, run: Recorder) -> dict[str, Any]:
 
 def _distributions(queue: Queue, analysis: Analysis, run: Recorder, tails: Tails) -> dict[str, Any]:
     levels = analysis.quantiles
-    counts = ["in_system", "in_queue", "at_departures", "at_arrivals"]
-    times = ["waiting_time", "sojourn_time"] + ["virtual_waiting_time"] * has_virtual_wait(queue)
     measures = {
-        name: distribution(
-            getattr(run, name), levels, tails.delay, queue.capacity if name in counts else None
-        )
-        for name in counts + times
+        name: distribution(getattr(run, name), levels, tails.count, queue.capacity)
+        for name in ("in_system", "in_queue", "at_departures", "at_arrivals")
     }
+    measures["waiting_time"] = distribution(run.waiting_time, levels, tails.wait)
+    measures["sojourn_time"] = distribution(run.sojourn_time, levels, tails.sojourn)
+    if has_virtual_wait(queue):
+        finite = tails.service - 1
+        measures["virtual_waiting_time"] = distribution(run.virtual_waiting_time, levels, finite)
     if run.passages and run.passages.overflowed:
         measures["passage_time"] = absent(
             f"more than {MOST_OPEN_PASSAGES:,} passages were under way at once: "
@@ -116,8 +117,8 @@ def _cost(queue: Queue, costs: Costs, run: Recorder, tails: Tails) -> Branch:
     totals, unseens = zip(*parts.values(), strict=True)
     parts = {"total": (np.sum(totals, axis=0), sum(unseens))} | parts
     rates = {name: estimate(paid, run.durations, unseen) for name, (paid, unseen) in parts.items()}
-    if costs.holding and not tails.delay:
-        rates["holding"] = rates["total"] = mean(run.in_system, tails.delay)
+    if costs.holding and not tails.count:
+        rates["holding"] = rates["total"] = mean(run.in_system, tails.count)
     return Branch(rates)
 
 
@@ -129,9 +130,9 @@ def _classes(queue: Queue, analysis: Analysis, run: Recorder, tails: Tails) -> B
             {
                 "arrival_rate": from_model(queue.arrivals.class_rates[name]),
                 "load": from_model(queue.class_load(name)),
-                "in_system": distribution(own.in_system, levels, finite, queue.capacity),
-                "waiting_time": distribution(own.waiting_time, levels, finite),
-                "sojourn_time": distribution(own.sojourn_time, levels, finite),
+                "in_system": distribution(own.in_system, levels, finite.count, queue.capacity),
+                "waiting_time": distribution(own.waiting_time, levels, finite.wait),
+                "sojourn_time": distribution(own.sojourn_time, levels, finite.sojourn),
             }
         )
     return Branch(branches)

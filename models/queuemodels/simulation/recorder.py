@@ -31,7 +31,7 @@ class Recorder:
         self.at_departures, self.at_arrivals = Tally(), Tally()
         self.waiting_time, self.sojourn_time = TimeTally(scale), TimeTally(scale)
         self.virtual_waiting_time, self.passage_time = TimeTally(scale), TimeTally(scale)
-        self.busy_period, self.idle_period = Sums(scale.unit), Sums(scale.unit)
+        self.busy_period, self.idle_period = TimeTally(scale), TimeTally(scale)
         self.arrivals_per_service = Sums()
         names = queue.arrivals.classes
         self.classes = [ClassTallies(scale) for _ in names]
@@ -51,8 +51,8 @@ class Recorder:
             passages = self.passages.ended(log.served)
         if batch is not None:
             self.busy_periods[batch] += len(idle)
-            self.busy_period.add(batch, busy)
-            self.idle_period.add(batch, idle)
+            self.busy_period.add_until(batch, busy, log.end)
+            self.idle_period.add_until(batch, idle, log.end)
             self.virtual_waiting_time.add_until(batch, waits, log.end)
             self.passage_time.add_until(batch, passages, log.end)
             self._add_customers(batch, log)

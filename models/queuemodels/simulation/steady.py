@@ -19,12 +19,14 @@ from queuemodels.simulation.recorder import Recorder
 from queuemodels.simulation.services import Services
 from queuemodels.simulation.source import Source
 from queuemodels.simulation.summaries import distribution, mean_and_variance
-from queuemodels.simulation.tally import Sums, Tally
+from queuemodels.simulation.tally import CLOCK_ROUNDING, Sums, Tally, TimeScale
 
 CHUNK = 2**13
 """Customers at a time: enough to hide NumPy's overhead, and few enough to stay in the cache."""
 MOST_EVENTS_PER_CUSTOMER = 10_000
 _WARM_UP_SHARE = 10
+_COARSEST_CLOCK = 1e-3
+_MOST_SLOTS = 2.0**51
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,9 @@ def steady_state(
     for_arrivals, for_services, for_policy, for_inspections = rng.spawn(4)
     source, services = Source(queue.arrivals, for_arrivals), Services(queue, for_services)
     require_few_events(queue, source)
+    _require_fine_clock(queue, TimeScale.of(queue, analysis).unit, customers)
     engine: Engine = (
-        lindley.Lindley(services)
+        lindley.Lindley(services, slotted=queue.slotted)
         if lindley.covers(queue)
         else EventLoop(queue, services, for_policy)
     )
@@ -57,7 +60,7 @@ def steady_state(
 
     measured, warm_up = _in_batches(run_chunk, customers)
     warnings = checks.length_warnings(recorder.in_system, "the number in the system")
-    warnings += checks.balance_warnings(queue, recorder) + checks.tail_warnings(queue)
+    warnings += checks.balance_warnings(queue, recorder) + checks.tail_warnings(queue, measured)
     return Outcome(steady_measures(queue, analysis, recorder), measured, warm_up, warnings)
 
 
@@ -73,6 +76,16 @@ def require_few_events(queue: Queue, source: Source) -> None:
                 f"simulating it takes about {number:,.0f} {name} for each customer; "
                 f"the limit is {MOST_EVENTS_PER_CUSTOMER:,}"
             )
+
+
+def _require_fine_clock(queue: Queue, mean_service: float, customers: int) -> None:
+    longest = _MOST_SLOTS if queue.slotted else _COARSEST_CLOCK * mean_service / CLOCK_ROUNDING
+    most = longest * queue.arrivals.rate
+    if customers > most:
+        raise LimitError(
+            f"at a load of {queue.load:.3g}, the simulator's clock grows too coarse for the "
+            f"services; the limit is {int(most):,} customers"
+        )
 
 
 def _without_clock(

@@ -54,7 +54,7 @@ def mean(sums: Sums, finite: int = 3) -> Estimate:
 def _unseen_moments(sums: Sums) -> Array:
     """An unseen event is taken to be as large as the positive values seen, or else one unit."""
     if not sums.positive_weight:
-        return sums.unseen * np.array([1.0, 2.0, 6.0])
+        return np.multiply(sums.unseen, [1.0, 2.0, 6.0])
     return np.asarray(sums.unseen * sums.powers[:, 1:].sum(axis=0) / sums.positive_weight)
 
 
@@ -62,7 +62,8 @@ def variance(sums: Sums, finite: int = 3) -> Estimate:
     if finite < 2:
         return _INFINITE
     (first, second), shares = residuals(sums.powers[:, 1:3], sums.weights)
-    spread = half_width(shares[:, 1] - 2 * first * shares[:, 0], np.count_nonzero(sums.weights))
+    batches = int(np.count_nonzero(sums.weights))
+    spread = half_width(shares[:, 1] - 2 * first * shares[:, 0], batches)
     error = math.hypot(spread, _unseen_moments(sums)[1]) + 16 * EPSILON * second
     return Estimate(float(max(second - first**2, 0.0) * sums.unit**2), float(error * sums.unit**2))
 

@@ -6,10 +6,10 @@ a setup or a vacation, and that rest has one finite moment fewer than the whole.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from queuemodels.distributions import Distribution
-from queuemodels.queue import ByClass, Queue
+from queuemodels.queue import ByClass, ByQueueLength, Queue
 from queuemodels.simulation.services import service_times
 
 ALL = 8
@@ -42,24 +42,59 @@ class Tails:
     service: int
     absence: int
     busy_period: int
-    delay: int
+    count: int
+    wait: int
 
     @classmethod
     def of(cls, queue: Queue) -> "Tails":
-        service, absence = finite_moments(service_times(queue)), finite_moments(_absences(queue))
-        if queue.servers > 1 or queue.capacity is not None or queue.patience is not None:
-            return cls(service, absence, service, ALL)
-        return cls(service, absence, min(service, absence), min(service, absence) - 1)
+        service, absence = finite_moments(_services(queue)), finite_moments(_absences(queue))
+        both = min(service, absence)
+        if queue.servers > 1 or queue.patience is not None or queue.capacity == 1:
+            return cls(service, absence, service, ALL, ALL)
+        if queue.capacity is not None:
+            # However long a service is, few get in to wait for it.
+            is_fifo = queue.policy.discipline == "fifo"
+            return cls(service, absence, service, ALL, both if is_fifo else ALL)
+        return cls(service, absence, both, both - 1, both - 1)
 
-    def of_class(self, queue: Queue, name: str) -> int:
-        """A class that preempts another never waits for it."""
+    def of_class(self, queue: Queue, name: str) -> "Tails":
         policy, service = queue.policy, queue.service
-        if self.delay == ALL or policy.discipline != "preemptive_resume":
-            return self.delay
         if not isinstance(service, ByClass):
-            return self.delay
+            return self
+        own = replace(self, service=finite_moments([service.times[name]]))
+        if self.count == ALL or policy.discipline != "preemptive_resume":
+            return own
+        # A class that preempts another never waits for it.
         ahead = policy.priorities[: policy.priorities.index(name) + 1]
-        return min(finite_moments(service.times[each] for each in ahead), self.absence) - 1
+        delay = min(finite_moments(service.times[each] for each in ahead), self.absence) - 1
+        return replace(own, count=delay, wait=delay)
+
+    @property
+    def sojourn(self) -> int:
+        return min(self.wait, self.service)
+
+
+def draws_needed(queue: Queue, order: int) -> float:
+    """Roughly how many draws of a time it takes to meet the values that make up this moment."""
+    try:
+        return max(
+            (
+                time.moment(2 * order) / time.moment(order) / time.moment(order)
+                for time in _services(queue) + _absences(queue)
+                if time.moment(order) and _is_in_range(time, 2 * order)
+            ),
+            default=1.0,
+        )
+    except OverflowError:
+        return 1.0
+
+
+def _services(queue: Queue) -> list[Distribution]:
+    """Without the steps that lie past the capacity, and so never apply."""
+    times, service = service_times(queue), queue.service
+    if isinstance(service, ByQueueLength) and queue.capacity is not None:
+        return times[: 1 + sum(step.up_to < queue.capacity for step in service.steps)]
+    return times
 
 
 def _absences(queue: Queue) -> list[Distribution]:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
-from queuemodels.queue import Analysis, Queue
+from queuemodels.queue import Analysis, ByQueueLength, Queue
 from queuemodels.simulation.histogram import Histogram
 from queuemodels.simulation.intervals import BATCHES, UNSEEN, residuals
 
 _CDF_POINTS = 20
 _MOST_CLASSES_IN_FINE_BINS = 20
-_CLOCK_ROUNDING = 64 * EPSILON
+CLOCK_ROUNDING = 64 * EPSILON
 
 
 class Sums:
@@ -82,6 +82,8 @@ class TimeScale:
     def of(cls, queue: Queue, analysis: Analysis) -> "TimeScale":
         rate = queue.arrivals.rate
         mean_service = queue.load * queue.servers / rate
+        if isinstance(queue.service, ByQueueLength):
+            mean_service = max([mean_service, *(step.time.mean for step in queue.service.steps)])
         bits = 8 if len(queue.arrivals.classes) <= _MOST_CLASSES_IN_FINE_BINS else 4
         return cls(mean_service or 1 / rate, queue.slotted, analysis.cdf_at, bits)
 
@@ -101,7 +103,7 @@ class TimeTally(Tally):
             return
         if self._chooses_points and not self.observations:
             self._count_at(_round_points(float(values.max()) or self.unit, whole=self.whole))
-        self.rounding = max(self.rounding, 0.0 if self.whole else _CLOCK_ROUNDING * clock)
+        self.rounding = max(self.rounding, 0.0 if self.whole else CLOCK_ROUNDING * clock)
         ordered = np.sort(values)
         self.add(batch, ordered)
         # An atom at a point must count in full, on whichever side of it rounding puts it.
