@@ -1,21 +1,27 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+EXAMPLES ?= 40
+SEEDS ?= 200
 
-.PHONY: demo test
+.PHONY: demo test test-long
 
 demo: $(VENV)/.installed
 	$(BIN)/queuecli solve specs/examples/web-server.yaml
 
 # The matrices are small, and BLAS threads only get in the way of parallel tests.
-test: export OMP_NUM_THREADS := 1
-test: export OPENBLAS_NUM_THREADS := 1
+test test-long: export OMP_NUM_THREADS := 1
+test test-long: export OPENBLAS_NUM_THREADS := 1
 test: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2
 	$(BIN)/queuecli check specs
+
+# Many more random models, with the slow distributions and the simulator.
+test-long: $(VENV)/.installed-dev
+	PROPERTY_EXAMPLES=$(EXAMPLES) ORACLE_SEEDS=$(SEEDS) $(BIN)/pytest -q -n 2
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

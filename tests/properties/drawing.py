@@ -4,6 +4,7 @@ PROPERTY_EXAMPLES=n draws n specs of each family and computes everything, as `ma
 """
 
 import os
+import re
 from functools import partial
 
 import pytest
@@ -14,7 +15,7 @@ from .families import FAMILIES, model
 from .outcomes import TIMES, outcome_of
 
 IS_LONG = "PROPERTY_EXAMPLES" in os.environ
-EXAMPLES = int(os.environ.get("PROPERTY_EXAMPLES", "5"))
+EXAMPLES = int(os.environ.get("PROPERTY_EXAMPLES", "4"))
 
 # From bits, since Hypothesis mixes the constants of whatever source is loaded into its integers.
 _SEEDS = st.tuples(*[st.booleans()] * 20).map(lambda bits: sum(b << k for k, b in enumerate(bits)))
@@ -44,6 +45,7 @@ def for_random_specs(check):
     return test
 
 
+_INTEGRATED = re.compile("lognormal|weibull|pareto")
 _OUTCOMES = {}
 
 
@@ -59,7 +61,9 @@ def solved(spec, solver=None):
 
 
 def is_quick(spec, path):
-    """All but the distributions that can take seconds."""
+    """All but the measures that can take seconds."""
+    if path[:2] == ("transient", "by_time") and _INTEGRATED.search(str(spec)):
+        return False
     if TIMES.isdisjoint(path) or path[-1] not in ("cdf", "pmf", "beyond", "quantiles", "error"):
         return True
     if path[0] in ("busy_period", "passage_time", "transient"):

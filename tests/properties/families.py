@@ -14,6 +14,7 @@ class Draw(_Draw):
 
     phase_type_only = False
     is_extreme = False
+    is_sparse = False
 
     def batch(self):
         if not (self.is_extreme and self.chance(0.3)):
@@ -26,6 +27,8 @@ class Draw(_Draw):
         return {"batch": self.choice(laws)}
 
     def stochastic(self, size):
+        if self.is_sparse:
+            return [self._sparse_row(size) for _ in range(size)]
         rows = super().stochastic(size)
         if not (self.is_extreme and self.chance(0.5)):
             return rows
@@ -34,6 +37,10 @@ class Draw(_Draw):
             [rare * p + (1 - rare) * (i == j) for j, p in enumerate(row)]
             for i, row in enumerate(rows)
         ]
+
+    def _sparse_row(self, size):
+        used = self.randint(1, 2)
+        return self.sample(self.shares(used) + [0] * (size - used), size)
 
     def _simple_duration(self, scale):
         if self.is_extreme and not self.slotted and not self.phase_type_only:
@@ -156,11 +163,43 @@ def extreme(draw):
     return draw.choice([plain, plain, controlled, controlled, Draw.classed])(draw)
 
 
+def sharp(draw):
+    """Fixed times, with the cdf asked for on and just beside their jumps and kinks."""
+    draw.slotted = False
+    first, second = draw.sample([0.5, 1, 1, 1.5, 2**0.5, 0.1, 0.3, 1.001], 2)
+    laws = [
+        {"type": "deterministic", "value": first},
+        {"type": "pmf", "values": [0, first, 2 * first + second], "probabilities": draw.shares(3)},
+        {"type": "uniform", "low": first, "high": first + second},
+        {"type": "gamma", "shape": draw.choice([0.1, 400, 1e5]), "mean": first},
+        {"type": "pareto", "shape": draw.choice([3.5, 40]), "mean": first},
+    ]
+    spec = {"arrivals": draw.arrivals("memoryless", 1), "service": draw.choice(laws[:2] + laws)}
+    if draw.chance(0.25):
+        spec["policy"] = {"setup": {"type": "deterministic", "value": second}}
+    corners = (draw.randint(1, 6) * first + draw.randint(0, 1) * second for _ in range(8))
+    near = {corner * (1 + draw.choice([0, 0, 1e-7, -1e-4, 3e-3, -0.02])) for corner in corners}
+    return spec | {"time": "continuous", "analysis": {"cdf_at": sorted(near)}}
+
+
+def degenerate(draw):
+    """Zeros and ones: phases and types that are left for good, cycles, certain arrivals."""
+    draw.is_sparse = draw.phase_type_only = True
+    spec = draw.choice([plain, controlled, controlled, transient, passage])(draw)
+    rate = draw.choice([1, draw.number(0.1, 0.6)])
+    moves = draw.stochastic(3)
+    process = {"type": "mmbp", "transitions": moves, "probabilities": [rate, 0, rate / 2]}
+    if not draw.slotted:
+        generator = [[p - (i == j) for j, p in enumerate(row)] for i, row in enumerate(moves)]
+        process = {"type": "mmpp", "generator": generator, "rates": [rate, 0, rate / 2]}
+    return spec | {"arrivals": process | draw.batch()}
+
+
 FAMILIES = {
     family.__name__: family
     for family in (
         *(plain, controlled, classes, transient, passage),
-        *(per_service, servers, impatient, priorities, extreme),
+        *(per_service, servers, impatient, priorities, extreme, sharp, degenerate),
     )
 }
 
@@ -176,7 +215,7 @@ def model(family, seed):
     if draw.chance(0.5):
         questions["cdf_at"] = [0, *draw.times(5)]
     costs = {item: draw.number(0.5, 20) for item in ("holding", "setup", "server", "loss")}
-    return spec | {"analysis": spec.get("analysis", {}) | questions, "costs": costs}
+    return spec | {"analysis": questions | spec.get("analysis", {}), "costs": costs}
 
 
 def _loaded(draw, family, base):
@@ -184,7 +223,12 @@ def _loaded(draw, family, base):
     while True:
         draw.phase_type_only = False
         spec = base | family(draw)
-        load = queuecli.load(spec).queue.load
+        try:
+            load = queuecli.load(spec).queue.load
+        except (queuecli.SpecError, queuecli.UnsolvableError):
+            if draw.is_sparse:  # a chain may have two closed classes, or end with no arrivals
+                continue
+            raise
         is_bounded = "capacity" in spec or "patience" in spec
         if not draw.slotted:
             loads = [0.02, 0.3, 0.5, 0.7, 0.85, 0.95, *([1, 1.3, 3] if is_bounded else [])]

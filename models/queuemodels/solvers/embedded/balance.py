@@ -82,7 +82,7 @@ class Balance:
 
     @cached_property
     def relative_error(self) -> float:
-        """Of any mean, and the absolute error of any probability. docs/accuracy.md derives it."""
+        """Of any mean, and the absolute error of any probability. docs/methods.md derives it."""
         chain, cycle, clock = self.chain, self.cycle, self.cycle.clock
         levels = len(chain.levels.vectors)
         ticks = clock.rate * max(regime.service.moment(1) for regime in cycle.regimes)
