@@ -32,7 +32,9 @@ def diagnostics(findings: Findings, outline: Outline, screen: Screen) -> list[Te
 
 
 def notes(findings: Findings, screen: Screen) -> list[Text]:
-    return [line for note in findings.remarks for line in screen.paragraph("note", note)]
+    # A line break in a note comes from a class's name.
+    remarks = map(screen.safe, findings.remarks)
+    return [line for note in remarks for line in screen.paragraph("note", note)]
 
 
 def _run(findings: Findings) -> Iterator[str]:

@@ -53,7 +53,7 @@ def corner(findings: Findings, screen: Screen) -> list[Text]:
     caption = f"{_event(classes, is_whole)}, from a pmf of {size}"
     has_shades = screen.safe(_SHADES) == _SHADES
     rows = _rows(shown, has_shades, writer_of(findings))
-    return screen.paragraph("joint", caption) + screen.table(list(rows))
+    return screen.paragraph("joint", screen.safe(caption)) + screen.table(list(rows))
 
 
 def _event(classes: Sequence[str], is_summed: bool) -> str:

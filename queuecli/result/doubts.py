@@ -40,8 +40,8 @@ def rarity_doubt(path: Path, exact: Estimate, simulated: Estimate, customers: in
 
 def is_too_short(simulated: Solution) -> bool:
     """Whether it warns of anything that a longer run would mend."""
-    warnings = simulated.root["diagnostics"]["warnings"]
-    return any(each.startswith("The run") for each in warnings)
+    # Each such warning says how many customers it would take, or that it takes more.
+    return any("customers" in each for each in simulated.root["diagnostics"]["warnings"])
 
 
 def _power(queue: Queue, path: Path) -> int:

@@ -1,11 +1,14 @@
 """A spec's measures by simulation, in the shape of a solved one's."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from queuecli.errors import SpecError
+from queuecli.result.lookup import AbsentMeasureError
+from queuecli.result.names import names_under
 from queuecli.result.solution import Run, Solution, explained, with_quantiles
 from queuecli.spec import Spec
 from queuecli.spec.limits import MAX_WHOLE
@@ -27,6 +30,23 @@ def run_of(customers: float | None = None, seed: int | None = None) -> Run:
 
 def simulation_for(spec: Spec, run: Run, measures: Iterable[str] = ()) -> Solution:
     """Runs the simulator. A quantile among `measures` need not be in the spec's `analysis`."""
+    measures = tuple(measures)
+    _require_known(spec, measures)
+    return _simulated(spec, run, measures)
+
+
+def _require_known(spec: Spec, measures: Iterable[str]) -> None:
+    """The shortest run shows a misspelt path, which should not cost the user a long one."""
+    # What these two hold depends on the run.
+    fixed = (each for each in measures if not each.startswith(("diagnostics.", "errors.")))
+    if doubtful := [each for each in fixed if names_under(tuple(each.split("."))) is None]:
+        trial = _simulated(spec, Run(1, DEFAULT_SEED), doubtful)
+        for measure in doubtful:
+            with suppress(AbsentMeasureError):
+                trial.find(measure)
+
+
+def _simulated(spec: Spec, run: Run, measures: Iterable[str]) -> Solution:
     from queuemodels.simulation import simulate
 
     analysis = with_quantiles(spec.analysis, measures)

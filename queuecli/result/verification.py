@@ -97,7 +97,10 @@ def _exact(spec: Spec, measures: Sequence[str]) -> Solution:
     try:
         return solution_for(spec, None, measures)
     except UnsolvableError as refusal:
-        raise UnsolvableError(f"--verify has no exact result to compare with. {refusal}") from None
+        reason = str(refusal).replace(
+            "`queuecli simulate`", "Without --verify, `queuecli simulate`"
+        )
+        raise UnsolvableError(f"there is no exact result to verify. {reason}") from None
 
 
 def _read(probe: Probe, solution: Solution) -> Estimate | None:
@@ -147,10 +150,10 @@ def _retried(
 
 
 def _unmatched_notes(probes: Sequence[Probe], matched: set[Path]) -> list[str]:
-    lists = (probe.path[:-2] if probe.at is not None else probe.path for probe in probes)
+    """What cannot happen in this model, and so is exactly 0, is not missed."""
     names = dict.fromkeys(
-        dotted(tuple(key for key in path if isinstance(key, str)))
-        for path, probe in zip(lists, probes, strict=True)
-        if probe.path not in matched
+        dotted(tuple(key for key in probe.path if isinstance(key, str)))
+        for probe in probes
+        if probe.path not in matched and probe.simulated != Estimate(0.0, 0.0)
     )
     return [f"no exact value to compare with: {', '.join(names)}"] if names else []

@@ -96,6 +96,17 @@ def test_a_bad_length_or_seed_is_refused(run, option):
     assert "must be a whole number" in run("simulate", "mm1.yaml", option, status=2).stderr
 
 
+def test_a_misspelt_measure_does_not_wait_for_the_run(run):
+    result = run("simulate", "mm1.yaml", "--customers=1e15", "-m", "in_sytem.mean", status=2)
+    assert "did you mean `in_system.mean`?" in result.stderr
+
+
+def test_a_class_name_stays_text(run):
+    spec = Path("classes.yaml").read_text().replace("voice", r'"[b]x\ny\e[2J"')
+    text = run("simulate", "-", *SHORT, stdin=spec).stdout
+    assert text.count(r"[b]x\ny\x1b[2J") == text.count("[b]x") > 2
+
+
 def test_an_unstable_queue_gets_the_same_mend(run):
     assert "stable with" in run("simulate", "mm1.yaml", "--set", "rate=2", status=3).stderr
 
