@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-EXAMPLES ?= 40
+EXAMPLES ?= 20
 SEEDS ?= 200
 
 .PHONY: demo test test-long

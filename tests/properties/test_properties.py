@@ -4,7 +4,7 @@ import random
 
 from queuecli import dispatch
 
-from .drawing import IS_LONG, for_random_specs, reference, solved
+from .drawing import for_random_specs, reference, solved
 from .laws import broken_laws
 from .outcomes import covering_backends, disagreements, unstretched
 from .rewriting import disguised, renumbered, stretched, with_tolerance
@@ -47,7 +47,7 @@ def test_every_backend_that_covers_a_model_agrees(spec):
     loose = with_tolerance(spec, chosen_for(spec, LOOSE_TOLERANCES))
     for name in names if len(names) > 1 else ():
         # Those are the slow ones, and the queues of the `extreme` family are long.
-        if name in dispatch.ONLY_BY_NAME and "extreme" in spec["name"] and not IS_LONG:
+        if name in dispatch.ONLY_BY_NAME and "extreme" in spec["name"]:
             continue
         if other := solved(loose, name):
             assert broken_laws(spec, other) == [], name

@@ -52,22 +52,31 @@ class Ticks:
         """How much a power can matter to a third moment; at most 1."""
         if self.clock.cut is not None or ticks < 2:
             return 1.0
-        return min(float(self._longest[ticks:].sum()) * (1 + ticks) ** 3, 1.0)
+        reached = float(self._reached[ticks]) if ticks < len(self._reached) else 0.0
+        return min(reached * (1 + ticks) ** 3, 1.0)
 
     @cached_property
-    def _longest(self) -> Array:
+    def _reached(self) -> Array:
+        """By k, at least the chance that any one stage lasts k ticks or more."""
         pmfs = [self.clock.tick_weights(time) for time in self.cycle.stages]
-        return np.asarray(np.max([padded(pmf, max(map(len, pmfs))) for pmf in pmfs], axis=0))
+        longest = np.max([padded(pmf, max(map(len, pmfs))) for pmf in pmfs], axis=0)
+        return np.asarray(np.cumsum(longest[::-1])[::-1])
 
-    def mixed(self, weights: Array, work: Work) -> Array:
-        """Σ weights[:, k] F(z)ᵏ, without the last coefficients where they are negligible."""
-        count, floor = weights.shape[1], self.clock.negligible * 1e-4
+    def _extend(self, count: int, floor: float, work: Work) -> None:
+        # What is known of the cost comes first, so that hopeless work is not begun.
+        work.charge(0.0, overhead=6e-5 * max(count - len(self._powers), 0))
+        each_entry = 3e-8 + 1e-10 * sum(len(sizes) for _, sizes in self.clock.batches)
         while len(self._powers) < count:
             need = max(self._need(len(self._powers)), 1e4 * floor)
             self._power = self.clock.advanced(self._power).windowed(floor / need)
             self._powers.append(self._power.whole())
             work.hold(1, len(self._powers) * self._powers[-1].size // 8)
-            work.charge(0.0, overhead=6e-5 + 3e-8 * self._powers[-1].size)
+            work.charge(0.0, overhead=each_entry * self._powers[-1].size)
+
+    def mixed(self, weights: Array, work: Work) -> Array:
+        """Σ weights[:, k] F(z)ᵏ, without the last coefficients where they are negligible."""
+        count, floor = weights.shape[1], self.clock.negligible * 1e-4
+        self._extend(count, floor, work)
         powers = self._powers[:count]
         length = max(map(len, powers))
         sizes = np.zeros(length)
