@@ -77,10 +77,12 @@ def tail_warnings(queue: Queue, customers: int) -> list[str]:
             "with intervals too narrow."
         )
         if finite < 2 * order + 2:
-            cause = f"no finite moment of order {finite + 1}"
+            cause = (
+                f"no finite moment of order {finite + 1}" if finite > 1 else "an infinite variance"
+            )
             return [
-                "A service, setup or vacation time has a heavy tail, with "
-                f"{'an infinite variance' if finite == 1 else cause}. However long the run, {effect}"
+                f"A service, setup or vacation time has a heavy tail, with {cause}. "
+                f"However long the run, {effect}"
             ]
         if customers < _FEWEST_LONG_TIMES * draws_needed(queue, order + 1):
             return [

@@ -32,6 +32,8 @@ def half_width(shares: Array, batches: int = BATCHES) -> Array:
     scaled = shares / np.where(size > 0, size, 1.0)
     squares = np.maximum((scaled * scaled).sum(axis=0), 1.0)
     lean = abs((scaled * scaled * scaled).sum(axis=0)) / squares**1.5
+    # A run that missed the long excursions looks less skewed than it is: add two standard errors.
+    lean += 2 * math.sqrt(6) / batches
     standard_error = size * np.sqrt(squares * batches / (batches - 1))
     return np.asarray((student + lean * (2 * student**2 + 1) / 6) * standard_error)
 
