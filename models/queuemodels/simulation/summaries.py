@@ -38,6 +38,7 @@ def too_rare(sums: Sums) -> UnavailableError | None:
 def raw_moments(sums: Sums, finite: int = 3) -> Estimates:
     """The first three, of which those above the order `finite` are infinite."""
     values, errors = ratio(sums.powers[:, 1:], sums.weights, _unseen_moments(sums))
+    errors[1:] = [_for_higher_moment(*pair) for pair in zip(values[1:], errors[1:], strict=True)]
     orders = np.arange(1, 4)
     units = sums.unit**orders
     return Estimates(
@@ -49,6 +50,11 @@ def raw_moments(sums: Sums, finite: int = 3) -> Estimates:
 def mean(sums: Sums, finite: int = 3) -> Estimate:
     moments = raw_moments(sums, finite)
     return Estimate(float(moments.values[0]), float(np.asarray(moments.error)[0]))
+
+
+def _for_higher_moment(value: float, error: float) -> float:
+    """A run that comes out low finds too small an error, so scale it to the interval's top."""
+    return float(error * (1 + (error / value if error < value else 1.0)))
 
 
 def _unseen_moments(sums: Sums) -> Array:
@@ -65,7 +71,8 @@ def variance(sums: Sums, finite: int = 3) -> Estimate:
     batches = int(np.count_nonzero(sums.weights))
     spread = half_width(shares[:, 1] - 2 * first * shares[:, 0], batches)
     error = math.hypot(spread, _unseen_moments(sums)[1]) + 16 * EPSILON * second
-    return Estimate(float(max(second - first**2, 0.0) * sums.unit**2), float(error * sums.unit**2))
+    value = float(max(second - first**2, 0.0))
+    return Estimate(value * sums.unit**2, _for_higher_moment(value, error) * sums.unit**2)
 
 
 def mean_and_variance(sums: Sums, finite: int = 3) -> Branch | UnavailableError:
