@@ -5,7 +5,7 @@ import numpy as np
 from queuecli.result.names import quantile_level
 from queuecli.result.tree import dotted
 
-from .outcomes import Figure, beyond_of, mismatch
+from .outcomes import ROUNDING, Figure, beyond_of, mismatch
 
 
 def broken_laws(spec, outcome):
@@ -143,6 +143,7 @@ def _quantiles(spec, outcome):
             level = quantile_level(path[-1])
             for at, cdf in _known_cdfs(outcome, path[:-2]):
                 before, after = (quantile.value + sign * quantile.error for sign in (-1, 1))
+                before *= 1 - ROUNDING  # a time within rounding of an atom counts as that atom
                 yield from _at_most(f"the cdf before {dotted(path)}", cdf[at < before], level)
                 yield from _at_most(f"the cdf after {dotted(path)}", level, cdf[at >= after])
 
