@@ -44,6 +44,7 @@ BACKENDS = {
     "embedded": "queuemodels.solvers.embedded",
     "workload": "queuemodels.solvers.workload",
     "age": "queuemodels.solvers.age",
+    "multiserver": "queuemodels.solvers.multiserver",
     "recursion": "queuemodels.solvers.recursion",
 }
 """Each backend's module, in order of preference. One is imported only when its turn comes."""
@@ -101,17 +102,27 @@ def _is_defined(measure: str, queue: Queue, analysis: Analysis) -> bool:
 
 def choose(queue: Queue, analysis: Analysis, forced: str | None = None) -> str:
     """The name of the first backend that covers the model."""
-    obstacles = []
+    obstacles = {}
     for name in _candidates(queue, analysis) if forced is None else [forced]:
         obstacle = backend(name).obstacle(queue, analysis)
         if obstacle is None:
             return name
-        obstacles.append(obstacle)
+        obstacles[name] = obstacle
     if forced is not None:
-        raise UnsolvableError(f"the solver `{forced}` does not cover {obstacles[0]}")
+        raise UnsolvableError(f"the solver `{forced}` does not cover {obstacles[forced]}")
     # Where the two likeliest backends stop at different features, it is the pair that is at fault.
-    features = " together with ".join(dict.fromkeys(obstacles[:2]))
+    pair = obstacles["embedded"], obstacles[_specialist(queue)]
+    features = " together with ".join(dict.fromkeys(pair))
     raise UncoveredError(f"no solver covers this model, which has {features}")
+
+
+def _specialist(queue: Queue) -> str:
+    """The backend that is meant for the first feature that `embedded` does not cover."""
+    if queue.servers > 1 and queue.slotted:
+        return "age"
+    if queue.servers > 1 or queue.patience is not None:
+        return "multiserver"
+    return "age" if queue.slotted else "workload"
 
 
 def _candidates(queue: Queue, analysis: Analysis) -> list[str]:

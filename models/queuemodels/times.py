@@ -13,7 +13,7 @@ from queuemodels.distributions import Distribution
 from queuemodels.errors import UnavailableError
 from queuemodels.numerics.bromwich import Transform
 from queuemodels.numerics.laplace import DEFAULT_BUDGET, RANGE, Inverter
-from queuemodels.numerics.lattice import ROUNDING
+from queuemodels.numerics.lattice import ROUNDING, Breaks
 from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Estimates, Moments, moment_entries, quantile_name
 
@@ -44,10 +44,23 @@ def nearly_fixed_work(
     return found
 
 
+@dataclass(frozen=True, eq=False)
+class _Known:
+    """Stands in for an `Inverter`."""
+
+    cdfs: Transform
+    breaks: Breaks
+    tolerance: float
+
+    def at(self, times: Array, columns: list[int], **_: float) -> tuple[Array, Array]:
+        values = self.cdfs(times)[:, columns]
+        return values, np.full(values.shape, 4 * EPSILON)
+
+
 class Times:
     """k times whose transforms `transform(s[n]) -> [n, k]` are evaluated together.
 
-    `Inverter` explains the other arguments.
+    `bias` is an error in the cdfs that the transforms already carry. `Inverter` explains the rest.
     """
 
     def __init__(
@@ -59,9 +72,10 @@ class Times:
         analysis: Analysis,
         budget: int | Callable[[], int] = DEFAULT_BUDGET,
         cycles: Iterable[float] = (),
+        bias: float = 0.0,
     ) -> None:
-        self.analysis, self.noise = analysis, noise + 4 * EPSILON
-        self._inverter: Callable[[], Inverter] = lambda: Inverter(
+        self.analysis, self.noise, self.bias = analysis, noise + 4 * EPSILON + bias, bias
+        self._inverter: Callable[[], Inverter | _Known] = lambda: Inverter(
             lambda s: transform(s) / s[:, None],
             breaks=breaks,
             noise=noise,
@@ -70,8 +84,16 @@ class Times:
             cycles=cycles,
         )
 
+    @classmethod
+    def known(cls, cdfs: Transform, *, breaks: Array, error: float, analysis: Analysis) -> "Times":
+        """Times whose `cdfs(t[n]) -> [n, k]` need no inversion."""
+        times = cls(cdfs, breaks=breaks, noise=0.0, analysis=analysis, bias=error)
+        tolerance = max(min(analysis.tolerance, 1e-6), 4 * times.noise)
+        times._inverter = lambda: _Known(cdfs, Breaks(breaks), tolerance)
+        return times
+
     @cached_property
-    def inverter(self) -> Inverter:
+    def inverter(self) -> "Inverter | _Known":
         return self._inverter()
 
     def branch(
@@ -157,7 +179,7 @@ class _Time:
         values = np.where(points == 0, self.at_zero, 0.0)
         errors = np.where(points == 0, self.times.noise, 0.0)
         found = self.times.inverter.at(points[points > 0], [self.column])
-        values[points > 0], errors[points > 0] = (each[:, 0] for each in found)
+        values[points > 0], errors[points > 0] = found[0][:, 0], found[1][:, 0] + self.times.bias
         return values, errors
 
     def quantile(self, level: float) -> Estimate:
@@ -213,7 +235,7 @@ class _Time:
         self, level: float, points: Array, low: float, high: float
     ) -> tuple[float, float]:
         found = self.times.inverter.at(points, [self.column], versus=level)
-        values, errors = (each[:, 0] for each in found)
+        values, errors = found[0][:, 0], found[1][:, 0] + self.times.bias
         high = float(points[values - errors >= level].min(initial=high))
         return float(points[(values + errors < level) & (points < high)].max(initial=low)), high
 

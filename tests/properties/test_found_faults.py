@@ -3,7 +3,7 @@
 import pytest
 
 import queuecli
-from queuemodels.solvers.embedded.clock import Clock
+from queuemodels.clock import Clock
 
 
 def test_moments_of_a_busy_period_past_the_limit_are_refused_before_the_work(monkeypatch):

@@ -13,11 +13,12 @@ from queuemodels.arrays import EPSILON, Array
 from queuemodels.errors import UnsolvableError
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import ORDERS, binomials, jet_shifted
-from queuemodels.numerics.markov import limit_matrix, occupation
+from queuemodels.numerics.markov import TrappedError, limit_matrix, occupation
 from queuemodels.numerics.series import Series
 
 _SWEEPS = 120
 _NEWTON_STEPS = 100
+_REDUCTIONS = 64
 _SMALL_ENTRY = 1e-8
 """Entries down to this size converge in relative terms: rare phase changes decide the queue."""
 
@@ -99,7 +100,9 @@ def first_passage(blocks: Array) -> FirstPassage:
     if blocks.shape[1] == 1:
         return FirstPassage(np.ones((1, 1)), 0, abs(float(blocks.sum()) - 1), 0.0)
     blocks = padded(blocks, max(len(blocks), 2))
-    passage, iterations, error = _sweeps(blocks, _first_guess(blocks))
+    guess, reductions = _reduced(blocks) if len(blocks) == 3 else (_first_guess(blocks), 0)
+    passage, iterations, error = _sweeps(blocks, guess)
+    iterations += reductions
     if error > 256 * EPSILON:
         passage, newton_steps = _newton(blocks, passage > 0)
         passage, polishing, error = _sweeps(blocks, passage)
@@ -124,6 +127,23 @@ def _first_guess(blocks: Array) -> Array:
             return guess
         guess = _normalised(evaluate(blocks, guess))
     raise UnsolvableError("from some phase the queue is too unlikely ever to get shorter")
+
+
+def _reduced(blocks: Array) -> tuple[Array, int]:
+    """Logarithmic reduction (Latouche and Ramaswami, Journal of Applied Probability 30, 1993)."""
+    down, local, up = blocks
+    passage, path = np.zeros(down.shape), np.eye(len(down))
+    for step in range(1, _REDUCTIONS + 1):
+        try:
+            stays = occupation(local, (down + up).sum(axis=1))
+        except TrappedError:
+            break
+        down, up = stays @ down, stays @ up
+        passage, path = passage + path @ down, path @ up
+        if path.sum(axis=1).max() < _SMALL_ENTRY * EPSILON:
+            return _normalised(passage), step
+        down, local, up = down @ down, down @ up + up @ down, up @ up
+    return _first_guess(blocks), 0
 
 
 def _sweeps(blocks: Array, passage: Array) -> tuple[Array, int, float]:

@@ -153,9 +153,9 @@ class Renewal:
             jet[order] = jet[order] @ self.visits
         return jet
 
-    def coefficients(self, length: int) -> Array:
+    def coefficients(self, length: int, *, fast: bool = True) -> Array:
         source, feedback = self.source.dense(length), self.feedback.dense()
-        return renewal_sequence(source, feedback[:length], length, fast=True)
+        return renewal_sequence(source, feedback[:length], length, fast=fast)
 
 
 def identity(size: int, cut: int | None) -> Series:

@@ -10,7 +10,8 @@ from queuemodels.results import Branch, absent
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.measures import diagnostics, steady_measures
 from queuemodels.solvers.embedded.resolution import solved_chain
-from queuemodels.solvers.embedded.transient import only_transient, transient_branch
+from queuemodels.solvers.embedded.transient import transient_branch
+from queuemodels.transients import only_transient
 
 
 def obstacle(queue: Queue, analysis: Analysis) -> str | None:
@@ -34,7 +35,7 @@ def solve(queue: Queue, analysis: Analysis) -> Branch:
     except (UnstableError, NotUniqueError) as no_steady_state:
         if analysis.transient is None:
             raise
-        return only_transient(queue, analysis, no_steady_state)
+        return only_transient(transient_branch(queue, analysis), no_steady_state)
     entries = steady_measures(balance, analysis)
     asked = {
         "joint": analysis.joint,

@@ -13,10 +13,10 @@ import numpy as np
 from queuemodels.arrays import Array
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.first_passage import first_passage
+from queuemodels.numerics.levels import Levels, Rows, stationary_levels
 from queuemodels.numerics.markov import occupation
 from queuemodels.numerics.series import Renewal, Series
 from queuemodels.solvers.embedded.cycle import Cycle
-from queuemodels.solvers.embedded.levels import Levels, Rows, stationary_levels
 
 
 class Chain:

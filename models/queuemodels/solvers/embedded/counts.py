@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Resolution
 from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import MAX_ENTRIES, convolve_fast, padded
 from queuemodels.numerics.jets import jet_product, jet_shifted, raw_moments
@@ -17,7 +18,6 @@ from queuemodels.numerics.series import Series
 from queuemodels.queue import Analysis
 from queuemodels.results import MAX_PMF_LENGTH, Estimate, Moments, Pmf, likely_length, pmf_target
 from queuemodels.solvers.embedded.balance import Balance
-from queuemodels.solvers.embedded.clock import Resolution
 from queuemodels.solvers.embedded.cycle import idle_times
 from queuemodels.solvers.embedded.resolution import chain_at, longest_cut
 

@@ -11,13 +11,13 @@ from operator import add
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Clock, Resolution, Stage
 from queuemodels.distributions import Distribution
 from queuemodels.errors import UnsolvableError
 from queuemodels.numerics.convolution import renewal_sequence, require_entries
 from queuemodels.numerics.markov import TrappedError, occupation
 from queuemodels.numerics.series import Series, identity
 from queuemodels.queue import ByClass, ByQueueLength, Policy, Queue, SemiMarkov
-from queuemodels.solvers.embedded.clock import Clock, Resolution, Stage
 
 
 @dataclass(frozen=True, eq=False)

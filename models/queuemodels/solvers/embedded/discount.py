@@ -12,12 +12,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Clock
 from queuemodels.distributions import Distribution
 from queuemodels.numerics.circle import Circle
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import binomials
 from queuemodels.numerics.mixing import Mixing
-from queuemodels.solvers.embedded.clock import Clock
 
 _HIGHEST_DEGREE = 8
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from queuemodels.clock import Clock, Resolution
 from queuemodels.errors import NotUniqueError
+from queuemodels.long_times import MOST_REMEMBERED, too_slow_to_forget
+from queuemodels.numerics.levels import require_levels
 from queuemodels.numerics.markov import cycle_divisor
 from queuemodels.queue import Queue
 from queuemodels.solvers.embedded.chain import BoundedChain, Chain, UnboundedChain
-from queuemodels.solvers.embedded.clock import Clock, Resolution
 from queuemodels.solvers.embedded.cycle import Cycle, idle_times, regimes_of
-from queuemodels.solvers.embedded.levels import require_levels
-from queuemodels.solvers.embedded.long_times import MOST_REMEMBERED, too_slow_to_forget
 from queuemodels.ticks import MAX_TICKS
 
 NEGLIGIBLE = 1e-18

@@ -3,10 +3,10 @@
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Clock
 from queuemodels.distributions import Distribution
 from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import MAX_ENTRIES, convolve, padded
-from queuemodels.solvers.embedded.clock import Clock
 from queuemodels.solvers.embedded.discount import Discount
 
 _MOST_TICKS = 2**16

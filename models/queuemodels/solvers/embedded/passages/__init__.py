@@ -10,10 +10,10 @@ from operator import getitem
 from typing import Any
 
 from queuemodels.errors import LimitError, UnavailableError
+from queuemodels.numerics.levels import MAX_LEVELS
 from queuemodels.queue import Analysis, Passage
 from queuemodels.results import Branch, moment_entries, quantile_name
 from queuemodels.solvers.embedded.balance import Balance
-from queuemodels.solvers.embedded.levels import MAX_LEVELS
 from queuemodels.solvers.embedded.passages.algebra import TooSlowError
 from queuemodels.solvers.embedded.passages.ends import asked_route
 from queuemodels.solvers.embedded.passages.passage import ASKED_SECONDS, PassageTime

@@ -3,13 +3,13 @@
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Resolution
 from queuemodels.errors import LimitError, UnavailableError
 from queuemodels.numerics.convolution import padded
+from queuemodels.numerics.levels import require_levels
 from queuemodels.queue import Passage
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.chain import Chain
-from queuemodels.solvers.embedded.clock import Resolution
-from queuemodels.solvers.embedded.levels import require_levels
 from queuemodels.solvers.embedded.passages.route import Route
 from queuemodels.solvers.embedded.resolution import DEEPEST, chain_at
 

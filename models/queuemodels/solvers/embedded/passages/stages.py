@@ -7,11 +7,11 @@ from functools import cache, cached_property
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Clock, Resolution
 from queuemodels.distributions import Distribution
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import binomials
 from queuemodels.numerics.series import identity
-from queuemodels.solvers.embedded.clock import Clock, Resolution
 from queuemodels.solvers.embedded.cycle import Cycle, Regime, idle_stages
 from queuemodels.solvers.embedded.passages.algebra import (
     ORDERS,

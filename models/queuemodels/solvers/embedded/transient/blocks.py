@@ -9,9 +9,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Clock
 from queuemodels.distributions import Distribution
 from queuemodels.numerics.poisson import spread
-from queuemodels.solvers.embedded.clock import Clock
 from queuemodels.solvers.embedded.discount import Discount
 from queuemodels.solvers.embedded.tick_powers import after_ticks
 

@@ -11,12 +11,12 @@ from operator import add
 import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
+from queuemodels.clock import Clock, Resolution
 from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import require_entries
 from queuemodels.numerics.series import Series
 from queuemodels.queue import Queue, Transient
 from queuemodels.results import Estimates, Pmf
-from queuemodels.solvers.embedded.clock import Clock, Resolution
 from queuemodels.solvers.embedded.cycle import Cycle, idle_times, regimes_of
 from queuemodels.solvers.embedded.transient.start import initial_phase
 

@@ -14,11 +14,11 @@ from functools import cached_property
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Clock, Resolution
 from queuemodels.distributions import Distribution
 from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import fft_size
 from queuemodels.queue import Queue, Transient
-from queuemodels.solvers.embedded.clock import Clock, Resolution
 from queuemodels.solvers.embedded.cycle import Regime, idle_stages, idle_times, regimes_of
 from queuemodels.solvers.embedded.discount import Discount, Laplace, Slots
 from queuemodels.solvers.embedded.transient.blocks import (

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.clock import Clock
 from queuemodels.distributions import Distribution
 from queuemodels.numerics.convolution import convolve, padded, require_entries
 from queuemodels.solvers.embedded.balance import Balance
-from queuemodels.solvers.embedded.clock import Clock
 from queuemodels.solvers.embedded.cycle import IdleStage, Regime
 from queuemodels.solvers.embedded.discount import Discount
 from queuemodels.solvers.embedded.tick_powers import after_ticks

@@ -15,16 +15,16 @@ import numpy as np
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.arrivals import Arrivals
 from queuemodels.distributions import Distribution
-from queuemodels.numerics.circle import Circle
-from queuemodels.numerics.convolution import convolve, padded, require_entries
-from queuemodels.numerics.jets import jet_scaled
-from queuemodels.numerics.series import Series, identity, significant_length
-from queuemodels.solvers.embedded.long_times import (
+from queuemodels.long_times import (
     MOST_REMEMBERED,
     growth_powers,
     ticks_to_forget,
     too_slow_to_forget,
 )
+from queuemodels.numerics.circle import Circle
+from queuemodels.numerics.convolution import convolve, padded, require_entries
+from queuemodels.numerics.jets import jet_scaled
+from queuemodels.numerics.series import Series, identity, significant_length
 from queuemodels.ticks import MAX_TICKS, tick_weights, ticks_needed, uniformized
 
 _LONGEST_HORIZON = 2**16

@@ -4,8 +4,9 @@ The levels are censored out from the bottom up, which is block elimination witho
 Each level's vector is then the next one's times a matrix, and is kept with its own scale.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,10 +30,18 @@ class Rows:
     """Takes the place of block k where that reaches the top: it holds all the longer moves too."""
 
 
+class Row(NamedTuple):
+    """The moves out of one level. `up` leads to this level and those above, side by side."""
+
+    down: Array
+    up: Array
+    to_top: Array | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Levels:
     vectors: Array
-    """A row for each level, up to a common factor."""
+    """A row for each level, up to a common factor. A small level fills the start of its row."""
     bottom: Array
     """The phase at level 0, given that level; known even where its probability underflows."""
     valley: float
@@ -48,34 +57,52 @@ def require_levels(count: int) -> None:
 def stationary_levels(bottom: Array, ranges: Sequence[Rows], top: int) -> Levels:
     """`bottom[k]` leads from level 0 to level k; the ranges cover levels 1 to `top` in order."""
     size = bottom.shape[1]
-    _require_affordable(top, size, max([0, *(len(rows.blocks) for rows in ranges)]))
-    row = np.zeros((size, (top + 1) * size))
-    end = len(bottom) * size
-    row[:, :end] = _side_by_side(bottom)
-    links = np.empty((top, size, size))
-    closed = _ClosedClass(size)
-    for rows in ranges:
-        down, rest = rows.blocks[0], _side_by_side(rows.blocks[1:])
-        for level in rows.levels:
-            here = level * size
-            above = row[:, here:end]
-            stays = closed.stays(level - 1, row[:, here - size : here], above.sum(axis=1))
-            link = np.matmul(down, stays, out=links[level - 1])
-            above[:] = link @ above
-            closed.follow(link)
-            width = min(rest.shape[1], (top - level) * size)
-            row[:, here : here + width] += rest[:, :width]
-            end = max(end, here + width)
-            if top - level + 1 < len(rows.to_top):
-                row[:, top * size :] += rows.to_top[top - level + 1]
-                end = row.shape[1]
-    closed.search(top, row[:, top * size :], closed.entering)
-    return _substituted(links[: closed.level], closed.vector, top)
+
+    def each_row() -> Iterator[Row]:
+        yield Row(bottom[0, :, :0], side_by_side(bottom))
+        for rows in ranges:
+            down, rest = rows.blocks[0], side_by_side(rows.blocks[1:])
+            for level in rows.levels:
+                last = rows.to_top[top - level + 1] if top - level + 1 < len(rows.to_top) else None
+                yield Row(down, rest[:, : (top - level) * size], last)
+
+    reach = max([0, *(len(rows.blocks) for rows in ranges)])
+    return censored_levels(each_row(), np.full(top + 1, size), reach)
 
 
-def _require_affordable(top: int, size: int, reach: int) -> None:
+def censored_levels(rows: Iterator[Row], sizes: Array, reach: int) -> Levels:
+    """A row for each level from 0. None is smaller than the one below, or leads past `reach`."""
+    _require_affordable(sizes, reach)
+    offsets = [0, *np.cumsum(sizes).tolist()]
+    moves = np.zeros((sizes[-1], offsets[-1]))
+    links, closed = [], _ClosedClass()
+    below = end = 0
+    for level, row in enumerate(rows):
+        here, size = offsets[level], len(row.up)
+        if level:
+            above = moves[: here - below, here:end]
+            stays = closed.stays(level - 1, moves[: here - below, below:here], above.sum(axis=1))
+            links.append(row.down @ stays)
+            moves[:size, here:end] = links[-1] @ above
+            closed.follow(links[-1])
+        moves[:size, here : here + row.up.shape[1]] += row.up
+        below, end = here, max(end, here + row.up.shape[1])
+        if row.to_top is not None:
+            moves[:size, offsets[-2] :] += row.to_top
+            end = offsets[-1]
+    closed.search(len(links), moves[:, below:], np.zeros(sizes[-1]) + closed.entering)
+    return _substituted(links[: closed.level], closed.vector, (len(sizes), int(sizes[-1])))
+
+
+def birth_and_death(ratios: Array) -> Levels:
+    """Levels of one state. `ratios[n]` is the rate from n + 1 down over the rate from n up."""
+    return _scaled(np.ones((len(ratios) + 1, 1)), np.append(ratios, 1.0))
+
+
+def _require_affordable(sizes: Array, reach: int) -> None:
+    top, size = len(sizes) - 1, int(sizes[-1])
     require_entries(top * size**2, f"{top:,} levels of {size:,} phases")
-    work = top * (min(reach, top) + 3) * size**3
+    work = (min(reach, top) + 3) * float((sizes[1:] ** 3.0).sum())
     if work > MAX_ELIMINATION_WORK:
         raise LimitError(
             f"{top:,} levels of {size:,} phases would take {work:.1e} multiplications; "
@@ -83,17 +110,17 @@ def _require_affordable(top: int, size: int, reach: int) -> None:
         )
 
 
-def _side_by_side(blocks: Array) -> Array:
+def side_by_side(blocks: Array) -> Array:
     return blocks.swapaxes(0, 1).reshape(blocks.shape[1], -1)
 
 
 class _ClosedClass:
     """Finds the highest level of the chain's closed class, and refuses a second class."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self) -> None:
         self.level = -1
-        self.vector = np.zeros(size)
-        self.entering = np.zeros(size)
+        self.vector = np.zeros(1)
+        self.entering = np.zeros(1)
         """The probability of a move from the current level into the class, once that is found."""
 
     def stays(self, level: int, moves: Array, exits: Array) -> Array:
@@ -101,6 +128,7 @@ class _ClosedClass:
         exits = exits + self.entering
         if exits.min() < _IMPOSSIBLE:
             states = self.search(level, moves, exits)
+            self.entering = self.entering + np.zeros(len(exits))
             moves[states], exits[states], self.entering[states] = 0.0, 1.0, 1.0
         try:
             return occupation(moves, exits)
@@ -110,6 +138,8 @@ class _ClosedClass:
     def follow(self, link: Array) -> None:
         if self.level >= 0:
             self.entering = link @ self.entering
+        else:
+            self.entering = self.entering[:1]
 
     def search(self, level: int, moves: Array, exits: Array) -> Array:
         """The states of this level that never lead higher."""
@@ -127,17 +157,22 @@ class _ClosedClass:
         return found
 
 
-def _substituted(links: Array, vector: Array, top: int) -> Levels:
-    vectors = np.zeros((top + 1, len(vector)))
+def _substituted(links: list[Array], vector: Array, shape: tuple[int, int]) -> Levels:
+    vectors = np.zeros(shape)
     growth = np.zeros(len(links) + 1)
-    vectors[len(links)], growth[-1] = vector, 1.0
+    vectors[len(links), : len(vector)], growth[-1] = vector, 1.0
     for level in range(len(links) - 1, -1, -1):
         vector = vector @ links[level]
         growth[level] = total = vector.sum()
         if total < _IMPOSSIBLE:
             growth[level] = 0.0
             break
-        vectors[level] = vector = vector / total
+        vectors[level, : len(vector)] = vector = vector / total
+    return _scaled(vectors, growth)
+
+
+def _scaled(vectors: Array, growth: Array) -> Levels:
+    """`growth` is how much likelier each level is than the next."""
     lowest = int(np.count_nonzero(growth == 0))
     logs = np.cumsum(np.log2(growth[lowest:])[::-1])[::-1]
     peak = int(logs.argmax())
