@@ -11,6 +11,7 @@ from queuemodels.solvers import workload
 
 POISSON = {"type": "poisson", "rate": 0.25}
 EXPONENTIAL = {"type": "exponential", "mean": 2}
+LOGNORMAL = {"type": "lognormal", "mean": 2, "cv": 1}
 ONE = {"arrivals": POISSON | {"class": "a"}, "service": EXPONENTIAL}
 TWO = ONE | {"arrivals": [POISSON | {"class": "a"}, POISSON | {"class": "b", "rate": 0.1}]}
 BY_CLASS = {"type": "by_class", "classes": {"a": EXPONENTIAL, "b": EXPONENTIAL | {"mean": 1}}}
@@ -117,8 +118,8 @@ def test_a_refusal_within_a_measure_leaves_the_rest_of_it(monkeypatch):
 @pytest.mark.parametrize(
     ("spec", "features"),
     [
-        (ONE | {"servers": 2}, ["more than one server"]),
-        (TWO | {"service": BY_CLASS, "capacity": 5}, ["capacity", "differs by class"]),
+        (ONE | {"servers": 3, "service": LOGNORMAL}, ["more than one server", "phase-type"]),
+        (TWO | {"service": BY_CLASS, "policy": {"start_at": 2}}, ["threshold", "differs by class"]),
     ],
 )
 def test_an_uncovered_model_names_each_feature_once_and_no_backend(spec, features):
