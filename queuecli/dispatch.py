@@ -111,7 +111,8 @@ def choose(queue: Queue, analysis: Analysis, forced: str | None = None) -> str:
     if forced is not None:
         raise UnsolvableError(f"the solver `{forced}` does not cover {obstacles[forced]}")
     # Where the two likeliest backends stop at different features, it is the pair that is at fault.
-    pair = obstacles["embedded"], obstacles[_specialist(queue)]
+    general = obstacles[next(iter(BACKENDS))]
+    pair = general, obstacles.get(_specialist(queue), general)
     features = " together with ".join(dict.fromkeys(pair))
     raise UncoveredError(f"no solver covers this model, which has {features}")
 
