@@ -45,6 +45,7 @@ BACKENDS = {
     "workload": "queuemodels.solvers.workload",
     "age": "queuemodels.solvers.age",
     "multiserver": "queuemodels.solvers.multiserver",
+    "priority": "queuemodels.solvers.priority",
     "recursion": "queuemodels.solvers.recursion",
 }
 """Each backend's module, in order of preference. One is imported only when its turn comes."""
@@ -119,6 +120,8 @@ def choose(queue: Queue, analysis: Analysis, forced: str | None = None) -> str:
 
 def _specialist(queue: Queue) -> str:
     """The backend that is meant for the first feature that `embedded` does not cover."""
+    if queue.policy.discipline != "fifo":
+        return "priority"
     if queue.servers > 1 and queue.slotted:
         return "age"
     if queue.servers > 1 or queue.patience is not None:
