@@ -14,7 +14,7 @@ from queuemodels.clock import Clock, Resolution
 from queuemodels.distributions import Distribution
 from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import require_entries
-from queuemodels.numerics.levels import Row, require_levels, side_by_side
+from queuemodels.numerics.levels import MAX_LEVELS, Row, require_levels, side_by_side
 from queuemodels.queue import Queue
 from queuemodels.solvers.multiserver.batches import NEGLIGIBLE, tail_sums
 from queuemodels.solvers.multiserver.servers import Servers, state_count
@@ -26,6 +26,7 @@ class Chain:
     def __init__(self, queue: Queue, service: Distribution) -> None:
         self.queue, self.count, self.phases = queue, queue.servers, queue.arrivals.phases
         _require_block(queue, service.phase_count(slotted=False))
+        _require_servers(queue.servers)
         form = service.phase_type(slotted=False)
         assert form is not None
         self.service, self.servers = service, Servers(form)
@@ -126,6 +127,14 @@ class Chain:
     def filled(self, vector: Array, level: int) -> Array:
         """A level's vector by arrival phase and state, once every free server has started too."""
         return self.servers.started(vector.reshape(self.phases, -1), level, self.count)
+
+
+def _require_servers(servers: int) -> None:
+    if servers > MAX_LEVELS:
+        raise LimitError(
+            f"{servers:,} servers are past the limit, {MAX_LEVELS:,}. "
+            "`queuecli simulate` estimates the measures of larger pools"
+        )
 
 
 def _require_block(queue: Queue, phases: int) -> None:

@@ -15,6 +15,7 @@ from queuemodels.results import Branch, Estimate, Moments
 from queuemodels.solvers.multiserver import departures
 from queuemodels.solvers.multiserver.batches import tail_sums
 from queuemodels.solvers.multiserver.phased import Solved
+from queuemodels.solvers.multiserver.stages import Stages
 from queuemodels.solvers.multiserver.steady import Stays, moments_with_service
 from queuemodels.times import Times
 
@@ -54,7 +55,13 @@ class PhasedWaits:
         return _without_last(rates[self.chain.count - first :], _FADED)
 
     @cached_property
-    def _impatient(self) -> departures.Ticks:
+    def _impatient(self) -> departures.Ticks | Stages:
+        if self.chain.servers.phases > 1:
+            return self._ticks
+        return Stages(self._joining[:, 0], float(self.chain.leaving[0]), self.chain.impatience)
+
+    @cached_property
+    def _ticks(self) -> departures.Ticks:
         return departures.by_ticks(self.chain, self._joining, _FADED / (len(self._joining) + 1))
 
     @cached_property
@@ -87,7 +94,9 @@ class PhasedWaits:
 
     def _transform_of_waited(self, unseen: float) -> Transform:
         if self.chain.impatience:
-            return self._impatient.transform
+            # The two totals differ by rounding, which must not pass for mass at infinity.
+            share = self._waited / total if (total := float(self._ticks.served.sum())) else 0.0
+            return lambda s: share * self._ticks.transform(s)
         joining = _without_last(self._joining, unseen)
         if departures.prefers_ticks(self.chain, joining):
             return departures.by_ticks(self.chain, joining, unseen / (len(joining) + 1)).transform

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -19,14 +18,18 @@ from queuemodels.solvers.multiserver.batches import NEGLIGIBLE, places, tail_sum
 from queuemodels.solvers.multiserver.chain import Chain
 from queuemodels.solvers.multiserver.fixed import Fixed
 from queuemodels.solvers.multiserver.phased import finite_levels
+from queuemodels.solvers.multiserver.ticks import tick_of
 
 MAX_TRANSIENT_WORK = 3e10
 _STEP_WORK = 10_000
 """What a step costs beside its arithmetic, in multiplications."""
 _BLOCK = 128
+_MOST_GUESSED = 20_000
+"""In states. Any more are added only once they have proved to be needed."""
 _SETTLED = 1e-11
 _SETTLING_STEPS = 4096
-_OVERFLOW = 1e-14
+_OVERFLOW = 1e-5
+"""The customers that may be lost at the top level, as a share of the tolerance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +79,7 @@ def fixed_course(fixed: Fixed, request: Transient, target: float) -> Course:
 def phased_course(chain: Chain, request: Transient, target: float) -> Course:
     """By uniformization, with a top level that is raised until next to nobody is lost at it."""
     capacity = chain.queue.capacity or math.inf
-    room, work = 64 + len(chain.arriving), 0.0
+    room, work = 64 + len(chain.arriving) + _likely_rise(chain, request), 0.0
     while True:
         top = int(min(request.initial + room, capacity))
         run = _Run(chain, top, work)
@@ -85,33 +88,28 @@ def phased_course(chain: Chain, request: Transient, target: float) -> Course:
         room, work = 2 * room, run.work
 
 
+def _likely_rise(chain: Chain, request: Transient) -> int:
+    """How far the count may climb, were it a Brownian motion: a first guess that saves restarts."""
+    arrivals, horizon = chain.queue.arrivals, max(request.times)
+    by_place = places(arrivals) @ arrivals.phase_shares
+    variance = 2 * float(by_place @ np.arange(1, len(by_place) + 1))
+    filling = min(horizon, chain.service.mean)
+    busy = arrivals.rate * filling + 6 * math.sqrt(variance * filling)
+    if busy < chain.count:
+        return int(max(busy - request.initial, 0))
+    drift = arrivals.rate - chain.count / chain.service.mean
+    span = min(horizon, 1 / chain.impatience) if chain.impatience else horizon
+    swing = 7 * math.sqrt(variance * span)
+    queued = drift * span + swing if drift >= 0 else min(swing, 16 * variance / -drift)
+    return int(max(chain.count - request.initial, 0) + min(queued, _MOST_GUESSED // chain.size))
+
+
 class _Run:
     def __init__(self, chain: Chain, top: int, work: float) -> None:
         self.chain, self.top, self.work = chain, top, work
         self.sizes = chain.sizes(top)
         self.offsets = np.append(0, np.cumsum(self.sizes))
-        self.step, self.rate = self._uniformized()
-
-    def _uniformized(self) -> tuple[Any, float]:
-        """The transposed matrix of one tick, and the rate of ticks."""
-        from scipy.sparse import csr_array, diags_array
-
-        chain, parts, entries = self.chain, [], 0
-        for level, row in enumerate(chain.rows(self.top, chain.cut_off(self.top))):
-            block = np.hstack([row.down, row.up])
-            sources, targets = np.nonzero(block)
-            first = self.offsets[level]
-            parts.append(
-                (block[sources, targets], targets + first - row.down.shape[1], sources + first)
-            )
-            require_entries(entries := entries + 3 * len(sources), "the chain of the transient")
-        rates, targets, sources = map(np.concatenate, zip(*parts, strict=True))
-        rates = np.where(targets == sources, 0.0, rates)
-        leaving = np.bincount(sources, rates, self.offsets[-1])
-        # A chain that stays put now and then is not periodic.
-        fastest = 1.02 * float(leaving.max())
-        moves = csr_array((rates / fastest, (targets, sources)), shape=(len(leaving),) * 2)
-        return (moves + diags_array(1 - leaving / fastest)).tocsr(), fastest * chain.rate
+        self.tick = tick_of(chain, top, self.offsets)
 
     def _start(self, request: Transient) -> Array:
         chain, level = self.chain, request.initial
@@ -129,16 +127,17 @@ class _Run:
 
     def course(self, request: Transient, target: float, *, is_capacity: bool) -> Course | None:
         """None where the top level is too low."""
-        ticks = self.rate * np.array(request.times)
+        ticks = self.tick.rate * np.array(request.times)
         reach = np.array([spread(mean) for mean in ticks])
         steps = math.ceil((ticks + reach).max()) + 1
         # Each tick loses at most this many customers, by level.
         excess = tail_sums(places(self.chain.queue.arrivals)).max(axis=1)[: self.top + 1]
         losing = np.zeros(self.top + 1)
-        losing[len(losing) - len(excess) :] = 0.0 if is_capacity else excess[::-1] / self.rate
+        losing[len(losing) - len(excess) :] = 0.0 if is_capacity else excess[::-1] / self.tick.rate
         require_entries(len(ticks) * len(losing), "the counts at these times")
         tables, used = np.zeros((len(ticks), self.top + 1)), np.zeros(len(ticks))
         state, steady, lost, unsettled = self._start(request), None, 0.0, 0.0
+        allowed = max(_OVERFLOW * target, 1e-16)
         with progress.task("transient", steps) as advance:
             for first in range(0, steps, _BLOCK):
                 counts, state = self._advanced(state)
@@ -146,7 +145,7 @@ class _Run:
                 weights = poisson_pmf(first + np.arange(float(_BLOCK)), ticks[near, None])
                 tables[near] += weights @ counts
                 used[near] += weights.sum(axis=1)
-                if (lost := lost + (counts[: steps - first] @ losing).sum()) > _OVERFLOW:
+                if (lost := lost + (counts[: steps - first] @ losing).sum()) > allowed:
                     return None
                 advance(_BLOCK)
                 if first >= _SETTLING_STEPS and steps > 4 * first:
@@ -155,7 +154,7 @@ class _Run:
                     # No later tick takes the chain further from its steady state.
                     last = np.add.reduceat(steady, self.offsets[:-1])
                     tables += np.outer(np.where(ticks + reach > first, 1 - used, 0.0).clip(0), last)
-                    if (lost := lost + last @ losing * min(steps, 100 * first)) > _OVERFLOW:
+                    if (lost := lost + last @ losing * min(steps, 100 * first)) > allowed:
                         return None
                     steps, unsettled = first, float(gap)
                     break
@@ -169,12 +168,12 @@ class _Run:
 
     def _advanced(self, state: Array) -> tuple[Array, Array]:
         """The count's pmf at each of the next ticks, and the state after them."""
-        self.work += _BLOCK * (_STEP_WORK + self.step.nnz + len(state))
+        self.work += _BLOCK * (_STEP_WORK + self.tick.work + len(state))
         _require_affordable(self.work)
         counts = np.empty((_BLOCK, self.top + 1))
         for row in counts:
             row[:] = np.add.reduceat(state, self.offsets[:-1]) if self.chain.size > 1 else state
-            state = self.step @ state
+            state = self.tick.after(state)
         # Subnormal numbers are slow, and rounding in the rows' sums would compound.
         state[state < 1e-200] = 0.0
         return counts, state / state.sum()
