@@ -70,7 +70,10 @@ def _truncation(findings: Findings, outline: Outline) -> Iterator[str]:
             break
     for name, value in _table(findings, "truncation").items():
         is_point = value >= 1 and float(value).is_integer()
-        yield f"{name} at {given(value)}" if is_point else f"{name} {value:.2g}"
+        if name == "block_size":  # a size, and no point at which anything is cut
+            yield f"{name} {given(value)}"
+        else:
+            yield f"{name} at {given(value)}" if is_point else f"{name} {value:.2g}"
 
 
 def _checks(findings: Findings) -> Iterator[str]:

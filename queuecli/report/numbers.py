@@ -5,7 +5,7 @@ is within one unit of its last digit of the truth.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 from queuemodels.results import Estimate
@@ -84,6 +84,17 @@ def bound(error: float) -> str:
 def given(value: float) -> str:
     """A number that has no error, such as a count or a point that the spec names."""
     return number(Estimate(value, 0.0), ALL_DIGITS)
+
+
+def labels(points: Sequence[float]) -> list[str]:
+    """Points that the spec names: 1/3 is cut short, unless that makes two of them alike."""
+    full = {point: given(point) for point in points}
+    short = {
+        point: text if len(text) <= ALL_DIGITS else number(Estimate(point, 0.0))
+        for point, text in full.items()
+    }
+    chosen = short if len(set(short.values())) == len(short) else full
+    return [chosen[point] for point in points]
 
 
 def standard_deviation(variance: Estimate) -> Estimate:

@@ -7,7 +7,14 @@ from rich.text import Text
 from queuecli.report.chart import bar_chart
 from queuecli.report.diagnostics import diagnostics
 from queuecli.report.joint import joint_section
-from queuecli.report.numbers import FEWEST_DIGITS, SUMMARY_DIGITS, Writer, bound, given, number
+from queuecli.report.numbers import (
+    FEWEST_DIGITS,
+    SUMMARY_DIGITS,
+    Writer,
+    bound,
+    labels,
+    number,
+)
 from queuecli.report.outline import Outline, Variable, is_zero, outline_of
 from queuecli.report.screen import Screen, spaced
 from queuecli.report.selection import charted
@@ -100,7 +107,7 @@ def _cdfs(outline: Outline, screen: Screen) -> list[Text]:
     times = [each for each in outline.variables.values() if ("cdf", "values") in each.entries]
     if not times:
         return []
-    rows = [["P(time <= t) at t =", *map(given, times[0].entries["cdf", "at"])]]
+    rows = [["P(time <= t) at t =", *labels(times[0].entries["cdf", "at"])]]
     for time in times:
         values = elements((), time.entries["cdf", "values"])
         cells = (outline.write(value, SUMMARY_DIGITS) for _, value in values)
