@@ -136,17 +136,39 @@ def per_service(draw):
 
 def servers(draw):
     draw.phase_type_only = True
-    spec = draw.choice([plain, plain, Draw.classed])(draw) | {"servers": draw.randint(2, 3)}
+    spec = _pooled(draw) | {"servers": draw.choice([2, 2, 3, 5])}
     if draw.chance(0.25):
+        spec["service"] = {"type": "deterministic", "value": draw.choice([1, 2])}
+    elif draw.chance(0.35):
         spec["capacity"] = spec["servers"] + draw.choice([0, 2, 9])
     return spec
 
 
 def impatient(draw):
-    patience = draw.duration(3) if draw.chance(0.5) else None
+    patience = draw.duration(3) if draw.chance(0.1) else None
     draw.phase_type_only = True
     memoryless = {"type": "geometric" if draw.slotted else "exponential", "mean": draw.number(1, 5)}
-    return plain(draw) | {"servers": draw.randint(1, 3), "patience": patience or memoryless}
+    spec = _pooled(draw) | {"servers": draw.randint(1, 3), "patience": patience or memoryless}
+    if draw.chance(0.3):
+        spec["capacity"] = spec["servers"] + draw.choice([0, 2, 9])
+    return spec
+
+
+def _pooled(draw):
+    """Classes mostly share a service, or else come singly and at random."""
+    spec = draw.choice([plain, plain, Draw.classed])(draw)
+    if "classes" in spec["service"] and not draw.slotted:
+        if draw.chance(0.5):
+            spec["service"] = draw.duration()
+        elif draw.chance(0.8):
+            names = list(spec["service"]["classes"])[:2]
+            spec["service"]["classes"] = {name: spec["service"]["classes"][name] for name in names}
+            spec["arrivals"] = [
+                {"type": "poisson", "rate": draw.number(0.1, 1), "class": name} for name in names
+            ]
+    if not draw.slotted and draw.chance(0.3):
+        spec["analysis"] = {"transient": {"initial": draw.randrange(2), "times": draw.times(2)}}
+    return spec
 
 
 def priorities(draw):
@@ -203,10 +225,13 @@ FAMILIES = {
     )
 }
 
+# No backend covers patience in slots, and few models of several servers.
+_SLOTTED_SHARES = {"servers": 0.15, "impatient": 0.05}
+
 
 def model(family, seed):
     draw = Draw(f"{family} {seed}", slotted=False)
-    draw.slotted = family != "per_service" and draw.chance(0.35)
+    draw.slotted = family != "per_service" and draw.chance(_SLOTTED_SHARES.get(family, 0.35))
     base = {"name": f"{family} {seed}", "time": "discrete" if draw.slotted else "continuous"}
     if family == "per_service":
         return base | per_service(draw) | {"analysis": {}}

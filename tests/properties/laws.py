@@ -44,12 +44,28 @@ def _numbers(spec, outcome):
 
 def _little(spec, outcome):
     if "patience" in spec:  # those who give up are in the counts, but not in the times
+        yield from _little_with_patience(spec, outcome)
         return
     yield from _identity(outcome, "throughput sojourn_time.mean in_system.mean", _product)
     yield from _identity(outcome, "throughput waiting_time.mean in_queue.mean", _product)
     for name in _class_names(outcome) if "capacity" not in spec else ():
         names = "{0}.arrival_rate {0}.sojourn_time.mean {0}.in_system.mean"
         yield from _identity(outcome, names.format(f"classes.{name}"), _product)
+
+
+def _little_with_patience(spec, outcome):
+    """Each who waits gives up at one rate; the waits of those served are a part of the queue."""
+    if spec["patience"]["type"] != "exponential":
+        return
+    yield from _identity(
+        outcome,
+        "arrival_rate abandonment_probability in_queue.mean",
+        lambda offered, share, waiting: (offered * share * spec["patience"]["mean"], waiting),
+    )
+    paths = [("throughput",), ("waiting_time", "mean"), ("in_queue", "mean")]
+    if all(path in outcome.figures for path in paths):
+        served, wait, waiting = (outcome.figures[path] for path in paths)
+        yield from _at_most("the queue of those who are served", served * wait, waiting)
 
 
 def _flow(spec, outcome):
