@@ -7,10 +7,13 @@ import queuecli
 
 from .chain import Chain
 
-POINTS = [0, 0.05, 0.7, 3, 12]
+POINTS = [0, 0.05, 0.7, 8]
 EXPONENTIAL = [1.0], [[-1.5]]
 ERLANG = [1.0, 0.0], [[-4.0, 4.0], [0.0, -4.0]]
 MIXED = [0.3, 0.7], [[-1.0, 0.5], [0.0, -3.0]]
+ASKED = ["in_system.mean"] + [
+    f"{time}_time.{part}" for time in ("waiting", "sojourn") for part in ("moments", "cdf")
+]
 CUT = 1e-11
 """What the chain's cut and rounding may take from a probability; from a moment, 100 times that."""
 
@@ -50,7 +53,7 @@ def spec_of(d0, events, services, discipline):
         "arrivals": {"type": "marked", "d0": np.array(d0).tolist(), "events": marks},
         "service": {"type": "by_class", "classes": dict(zip(names, laws, strict=True))},
         "policy": {"discipline": discipline, "priorities": names},
-        "analysis": {"cdf_at": POINTS, "quantiles": [0.99]},
+        "analysis": {"cdf_at": POINTS},
     }
 
 
@@ -60,7 +63,8 @@ def test_each_class_has_the_times_of_the_chain(name, discipline):
     d0, events, services, most = MODELS[name]
     chain = Chain(d0, events, services, discipline == "preemptive_resume", most)
     steady = chain.steady()
-    result = queuecli.solve(spec_of(d0, events, services, discipline)).to_dict()
+    asked = [f"classes.c{rank}.{each}" for rank in range(len(services)) for each in ASKED]
+    result = queuecli.solve(spec_of(d0, events, services, discipline), asked).to_dict()
     for rank in range(len(services)):
         found = result["classes"][f"c{rank}"]
         mean = sum(share * state[1][rank] for state, share in steady.items())

@@ -5,11 +5,13 @@ lower service. It waits for the first passage of that work to 0 under the higher
 docs/methods.md gives the equations.
 """
 
+import math
+
 from queuemodels.distributions import Distribution
 from queuemodels.queue import Analysis, ByClass, Queue
 from queuemodels.results import Branch
 from queuemodels.solvers.priority.measures import Measures
-from queuemodels.solvers.priority.ranks import Ranks, has_long_tail
+from queuemodels.solvers.priority.ranks import Ranks
 
 
 def obstacle(queue: Queue, analysis: Analysis) -> str | None:
@@ -23,11 +25,19 @@ def obstacle(queue: Queue, analysis: Analysis) -> str | None:
         "service that depends on the type or the queue": not isinstance(
             queue.service, Distribution | ByClass
         ),
+        "an infinite variance of service and arrivals that are not Poisson": (
+            queue.arrivals.phases > 1 and _has_infinite_variance(queue)
+        ),
     }
-    first = next((feature for feature, present in obstacles.items() if present), None)
-    if first is None and queue.arrivals.phases > 1 and has_long_tail(queue):
-        return "a long-tailed service time and arrivals that are not Poisson"
-    return first
+    return next((feature for feature, present in obstacles.items() if present), None)
+
+
+def _has_infinite_variance(queue: Queue) -> bool:
+    """The mean wait is then infinite, and with it goes the measure of the eigenvalues' rounding."""
+    if not isinstance(queue.service, Distribution | ByClass):
+        return False
+    names = (name for name, rate in queue.arrivals.class_rates.items() if rate)
+    return any(math.isinf(queue.service_time(name).moment(2)) for name in names)
 
 
 def solve(queue: Queue, analysis: Analysis) -> Branch:

@@ -11,7 +11,7 @@ import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.fifo.runs import ahead_in_run
-from queuemodels.numerics.jets import jet_product
+from queuemodels.numerics.jets import jet_product, jet_shifted
 from queuemodels.numerics.series import Series
 from queuemodels.results import Estimate, Moments
 from queuemodels.solvers.priority.ranks import Ranks
@@ -23,20 +23,35 @@ class AtJet:
     """Power series at a jet of matrices, [order, phase, phase]."""
 
     def __init__(self, jet: Array) -> None:
-        self._size = jet.shape[1]
-        self._one = np.eye(_ORDERS, 1)[:, :, None] * np.eye(self._size)
-        # With one phase the jet starts at 1, and a series is expanded there, heavy tail and all.
-        self._step = jet - self._one if self._size == 1 else jet
-        self._powers = self._one[:, None]
+        self._jet, self._one = jet, np.eye(_ORDERS, 1)[:, :, None] * np.eye(jet.shape[1])
+        self._known = self._one[:, None]
+
+    def _powers(self, count: int) -> Array:
+        while self._known.shape[1] < count:
+            stride = jet_product(self._known[:, -1], self._jet)
+            more = jet_product(self._known[:, : count - self._known.shape[1]], stride[:, None])
+            self._known = np.concatenate([self._known, more], axis=1)
+        return self._known[:, :count]
+
+    def _far_powers(self, cut: int) -> Array:
+        """G^cut (G − I)ʳ. Each G − I has its own share of the power, which damps its rounding."""
+        share = cut // _ORDERS
+        powers = self._powers(cut + 1)
+        step, steps = jet_product(powers[:, share], self._jet - self._one), [self._one]
+        for _ in range(1, _ORDERS):
+            steps.append(jet_product(steps[-1], step))
+        far = jet_product(np.stack(steps, axis=1), powers[:, cut - share * np.arange(_ORDERS)])
+        # Below order r there is only rounding, which a vast higher moment would magnify.
+        return np.asarray(far * np.tri(_ORDERS)[:, :, None, None])
 
     def entries(self, series: Series) -> Array:
         """Each entry of the series as a function of the jet: [order, row, column, phase, phase]."""
-        terms = series.jet[:_ORDERS] if self._size == 1 else series.dense()
-        while self._powers.shape[1] < len(terms):
-            stride = jet_product(self._powers[:, -1], self._step)
-            more = jet_product(self._powers[:, : len(terms)], stride[:, None])
-            self._powers = np.concatenate([self._powers, more], axis=1)
-        return np.moveaxis(np.tensordot(terms, self._powers[:, : len(terms)], (0, 1)), 2, 0)
+        total = np.tensordot(series.dense(), self._powers(series.end), (0, 1))
+        if series.tail is not None and series.cut is not None:
+            # So far out only the eigenvalue at 1 is left, and the tail is expanded around it.
+            excess = jet_shifted(series.tail, -series.cut)[:_ORDERS]
+            total += np.tensordot(excess, self._far_powers(series.cut), (0, 1))
+        return np.moveaxis(total, 2, 0)
 
     def of(self, series: Series) -> Array:
         """Σ series[n] jetⁿ, for a series of scalars or of matrices."""

@@ -22,9 +22,10 @@ from queuemodels.ticks import ticks_needed, uniformized
 
 MAX_PHASES = 32
 MAX_TICK_ENTRIES = 2**22
-"""With several phases: the ticks in a batch's work, times the phases squared."""
-_POISSON_CUT = 256
-"""With one phase only the moments of the ticks matter, and a tail carries those exactly."""
+"""The ticks of a batch's work that are followed one by one, times the phases squared."""
+_LEAST_CUT = 256
+_FORGOTTEN = 1e-6
+"""What may be left of the phase after an eighth of the cut. After half, it is under rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +45,6 @@ class Starts:
     errors: Array
 
 
-def has_long_tail(queue: Queue) -> bool:
-    """Whether a service that is not phase-type can outlast the limit by its tail alone."""
-    rate, _ = uniformized(queue.arrivals, aperiodic=True)
-    return any(
-        ticks_needed(time, rate, NEGLIGIBLE) * queue.arrivals.phases**2 > MAX_TICK_ENTRIES
-        and time.horizon(NEGLIGIBLE) > 1000 * time.mean
-        and not time.phase_count(slotted=False)
-        for time in service_times(queue).values()
-    )
-
-
 class Ranks:
     def __init__(self, queue: Queue) -> None:
         self.queue, self.arrivals = queue, queue.arrivals
@@ -64,24 +54,34 @@ class Ranks:
         self.rates = [rates[name] for name in self.names]
         self.times = [queue.service_time(name) for name in self.names]
         self.tick_rate, self._quiet = uniformized(self.arrivals, aperiodic=True)
-        self._cut = _POISSON_CUT if self.arrivals.phases == 1 else None
-        self._require_size()
-        self.ladder, self.blocks = cache(self._ladder), cache(self._blocks)
-        self.work, self.starts = cache(self._work), cache(self._starts)
-
-    def _require_size(self) -> None:
-        phases = self.arrivals.phases
-        if phases > MAX_PHASES:
+        if (phases := self.arrivals.phases) > MAX_PHASES:
             raise LimitError(
                 f"the arrivals have {phases:,} phases; with priorities the limit is {MAX_PHASES}"
             )
+        self.ladder, self.blocks = cache(self._ladder), cache(self._blocks)
+        self.work, self.starts = cache(self._work), cache(self._starts)
+        self._cut = self._chosen_cut()
+
+    def _chosen_cut(self) -> int | None:
+        """Work so long that its first phase is forgotten acts only through its moments."""
+        phases, cut = self.arrivals.phases, _LEAST_CUT
         longest = max(self._most_ticks(event.batch) for event in self.arrivals.events)
-        if phases > 1 and longest * phases**2 > MAX_TICK_ENTRIES:
+        while cut < longest and cut * phases**2 <= MAX_TICK_ENTRIES:
+            if self._remembered(cut // 8) < _FORGOTTEN:
+                return cut
+            cut *= 2
+        if longest * phases**2 > MAX_TICK_ENTRIES:
             raise LimitError(
                 f"the arrival process may change {longest:.3g} times during the services of one "
-                f"batch; with priorities and {phases} phases the limit is "
-                f"{MAX_TICK_ENTRIES // phases**2:,}"
+                f"batch, and its phase is long remembered; with priorities and {phases} phases "
+                f"the limit is {MAX_TICK_ENTRIES // phases**2:,}"
             )
+        return None
+
+    def _remembered(self, ticks: int) -> float:
+        passages = (self.ladder(count).passage for count in range(len(self.names) + 1))
+        powers = (np.linalg.matrix_power(each.matrix, ticks) - each.limit for each in passages)
+        return max(float(abs(each).sum(axis=1).max()) for each in powers)
 
     def _most_ticks(self, batch: Batch) -> float:
         return sum(

@@ -48,6 +48,11 @@ class Spectra:
 def _decomposed(matrices: Array) -> tuple[Array, Array, Array]:
     if matrices.shape[1] == 1:
         return matrices[:, 0], np.ones_like(matrices), np.ones_like(matrices)
+    # The first Newton step has the same matrix, or the same copies, at every point.
+    if len(matrices) > _COPIES and (matrices[_COPIES:] == matrices[:-_COPIES]).all():
+        repeats = np.arange(len(matrices)) % _COPIES
+        values, right, left = _decomposed(matrices[:_COPIES])
+        return values[repeats], right[repeats], left[repeats]
     values, right = np.linalg.eig(matrices)
     singular = np.linalg.slogdet(right)[1] < -300
     left = np.full_like(right, np.inf)

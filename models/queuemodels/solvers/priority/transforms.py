@@ -16,6 +16,8 @@ from queuemodels.fifo.sizes import size_of
 from queuemodels.solvers.priority.ranks import Place, Ranks
 from queuemodels.solvers.priority.spectra import Spectra
 
+MAX_INVERTED_PHASES = 16
+
 _NEWTON_STEPS = 80
 _OFFSET = 1e-6
 """Relative, between the two ends of a divided difference, so that they never coincide."""
@@ -152,6 +154,10 @@ class ClassTransforms:
 
     def at(self, s: Array) -> Array:
         """The wait and the sojourn, [point, 2]."""
+        if self.arrivals.phases > MAX_INVERTED_PHASES:
+            raise UnavailableError(
+                f"with priorities, the limit for a cdf is {MAX_INVERTED_PHASES} arrival phases"
+            )
         chunks = -(-len(s) * self.arrivals.phases**3 // _CHUNK_ENTRIES)
         return np.concatenate([self._at(part) for part in np.array_split(s, min(chunks, len(s)))])
 
