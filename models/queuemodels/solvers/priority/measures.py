@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
+from queuemodels.distributions import Lognormal, Pareto, Weibull
 from queuemodels.measures import class_branches, cost_branch, offered, offered_entries
+from queuemodels.numerics.laplace import DEFAULT_BUDGET
 from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Moments, absent, mean_only
 from queuemodels.solvers.priority.moments import ClassMoments
@@ -20,6 +22,7 @@ from queuemodels.times import Times, nearly_fixed_work
 
 WAITING, SOJOURN = range(2)
 
+_LEAST_BUDGET = 2**14
 _NOTHING = Estimate(0.0, 0.0)
 _NOT_GIVEN = absent("the `priority` solver does not give it")
 _ONLY_MEANS = absent("the `priority` solver gives only the means of the counts")
@@ -124,8 +127,15 @@ class Measures:
             noise=self._noise,
             bias=max(self._series(rank).bias for rank in self._all),
             analysis=self.analysis,
-            budget=2**17 // math.ceil(ranks.arrivals.phases / 2),
+            budget=self._budget,
         )
+
+    def _budget(self) -> int:
+        """Fewer points where each is dear: every Newton step evaluates the higher services."""
+        ranks = self.ranks
+        is_integrated = any(isinstance(t, Lognormal | Weibull | Pareto) for t in ranks.times[:-1])
+        cost = ranks.arrivals.phases * len(ranks.names) * (1.0 if is_integrated else 0.25)
+        return max(DEFAULT_BUDGET // math.ceil(cost), _LEAST_BUDGET)
 
     def _time(self, rank: int | None, time: int) -> Branch:
         queue, column = self.queue, 2 * (len(self._all) if rank is None else rank) + time
