@@ -15,7 +15,7 @@ def obstacle(queue: Queue, analysis: Analysis) -> str | None:
         "service that depends on the type or the queue": not isinstance(
             queue.service, Distribution | ByClass
         ),
-        "a `patience` that is not exponential": queue.patience is not None
+        "a time until giving up that is not exponential": queue.patience is not None
         and queue.patience.phase_count(slotted=False) != 1,
     }
     first = next((feature for feature, present in obstacles.items() if present), None)
