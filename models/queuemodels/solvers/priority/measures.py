@@ -1,6 +1,5 @@
 """The steady state as a tree of measures."""
 
-import math
 from collections.abc import Callable
 from functools import cache, cached_property, partial, reduce
 from operator import add
@@ -9,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
-from queuemodels.distributions import Lognormal, Pareto, Weibull
 from queuemodels.measures import class_branches, cost_branch, offered, offered_entries
 from queuemodels.numerics.laplace import DEFAULT_BUDGET
 from queuemodels.queue import Analysis
@@ -22,7 +20,6 @@ from queuemodels.times import Times, nearly_fixed_work
 
 WAITING, SOJOURN = range(2)
 
-_LEAST_BUDGET = 2**14
 _NOTHING = Estimate(0.0, 0.0)
 _NOT_GIVEN = absent("the `priority` solver does not give it")
 _ONLY_MEANS = absent("the `priority` solver gives only the means of the counts")
@@ -131,11 +128,9 @@ class Measures:
         )
 
     def _budget(self) -> int:
-        """Fewer points where each is dear: every Newton step evaluates the higher services."""
-        ranks = self.ranks
-        is_integrated = any(isinstance(t, Lognormal | Weibull | Pareto) for t in ranks.times[:-1])
-        cost = ranks.arrivals.phases * len(ranks.names) * (1.0 if is_integrated else 0.25)
-        return max(DEFAULT_BUDGET // math.ceil(cost), _LEAST_BUDGET)
+        """Fewer points where each is dear. Under half the default, jumps may stay unresolved."""
+        phases = self.ranks.arrivals.phases
+        return DEFAULT_BUDGET if phases == 1 else 2 * DEFAULT_BUDGET // max(phases, 4)
 
     def _time(self, rank: int | None, time: int) -> Branch:
         queue, column = self.queue, 2 * (len(self._all) if rank is None else rank) + time
