@@ -17,7 +17,7 @@ LOGNORMAL = {"type": "lognormal", "mean": 1, "cv": 1}
 REFUSED = [
     (poisson_queue(2, 3, LOGNORMAL), "neither phase-type nor fixed"),
     (poisson_queue(2, 3, FIXED, capacity=9), "a fixed service time and a `capacity`"),
-    (poisson_queue(2, 3, patience=FIXED), "`patience` that is not exponential"),
+    (poisson_queue(2, 3, patience=FIXED), "giving up that is not exponential"),
     (poisson_queue(2, 3, FIXED, patience=EXPONENTIAL), "not phase-type"),
     (poisson_queue(2, 30, erlang(10)), "the limit is 1,500"),
     (poisson_queue(2, 10**9, erlang(2)), "the limit is 1,500"),
