@@ -45,7 +45,7 @@ def assert_agree(first, second):
 
 
 @pytest.mark.parametrize("discipline", DISCIPLINES)
-@pytest.mark.parametrize("rates", [(0.2, 0.3, 0.49), (0.9, 1e-12, 0.05), (1e-4, 2e-4, 1e-4)])
+@pytest.mark.parametrize("rates", [(0.2, 0.3, 0.49), (0.9, 1e-12, 0.05), (1e-7, 2e-7, 1e-7)])
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_cobham_and_the_second_moment(discipline, rates, unit):
     services = [

@@ -74,7 +74,7 @@ def service_times(queue: Queue) -> dict[str | None, Distribution]:
 def ladder_of(queue: Queue) -> Ladder:
     """For one server. A heavy tail is cut where the phase has been forgotten."""
     rate, _ = uniformized(queue.arrivals, aperiodic=True)
-    needed = (ticks_needed(time, rate, NEGLIGIBLE) for time in service_times(queue).values())
+    needed = (tick_reach(time, rate) for time in service_times(queue).values())
     for cut in (None,) if queue.slotted or max(needed) <= _MOST_TICKS_UNCUT else _CUTS:
         servers = Servers.single(queue, rate, cut)
         blocks = _blocks(queue, servers, cut)
@@ -132,11 +132,21 @@ def _solved(
     return Ladder(rate, servers, empty, found, passage, residual, error)
 
 
+def _negligible(time: Distribution, rate: float) -> float:
+    """At a light load, the fourth moment of the ticks is about the load's fourth power."""
+    return NEGLIGIBLE * min(rate * time.mean or 1.0, 1.0) ** 4
+
+
+def tick_reach(time: Distribution, rate: float) -> float:
+    """The ticks that an uncut service takes."""
+    return ticks_needed(time, rate, _negligible(time, rate))
+
+
 def _ticks_in(time: Distribution, rate: float, cut: int | None, *, slotted: bool) -> Series:
     if slotted:
         return Series(time.pmf(NEGLIGIBLE)[:, None, None]).windowed(0.0)
-    if cut is None or ticks_needed(time, rate, NEGLIGIBLE) <= cut:
-        weights = tick_weights(time, rate, NEGLIGIBLE * min(rate * time.mean or 1.0, 1.0) ** 4)
+    if cut is None or tick_reach(time, rate) <= cut:
+        weights = tick_weights(time, rate, _negligible(time, rate))
         return Series.of(weights[:, None, None], cut)
     tail = jet_shifted(time.poisson_excess(rate, cut)[:ORDERS], cut)
     return Series(time.poisson_weights(rate, cut)[:, None, None], cut, 0, tail[:, None, None])

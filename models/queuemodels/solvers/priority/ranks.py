@@ -14,11 +14,11 @@ from queuemodels.arrays import EPSILON, Array
 from queuemodels.arrivals import Batch, Event, Part
 from queuemodels.distributions import Deterministic
 from queuemodels.errors import LimitError
-from queuemodels.fifo.ladder import Ladder, Servers, ladder_of, service_times
+from queuemodels.fifo.ladder import Ladder, Servers, ladder_of, service_times, tick_reach
 from queuemodels.fifo.runs import NEGLIGIBLE, whole_run
 from queuemodels.numerics.series import Series, identity
 from queuemodels.queue import ByClass, Queue
-from queuemodels.ticks import ticks_needed, uniformized
+from queuemodels.ticks import uniformized
 
 MAX_PHASES = 32
 MAX_TICK_ENTRIES = 2**22
@@ -85,7 +85,7 @@ class Ranks:
 
     def _most_ticks(self, batch: Batch) -> float:
         return sum(
-            ticks_needed(time, self.tick_rate, NEGLIGIBLE)
+            tick_reach(time, self.tick_rate)
             + part.size.horizon(NEGLIGIBLE) * self.tick_rate * time.mean
             for part in batch
             for time in [self.queue.service_time(part.class_name)]
