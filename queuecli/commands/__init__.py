@@ -15,6 +15,7 @@ from queuecli.commands.schema import schema
 from queuecli.commands.simulate import simulate
 from queuecli.commands.solve import solve
 from queuecli.commands.status import Status
+from queuecli.commands.sweep import sweep
 from queuecli.errors import SpecError
 from queuemodels.errors import UnsolvableError
 
@@ -59,7 +60,7 @@ class _Commands(click.Group):
 @click.group(
     "queuecli",
     cls=_Commands,
-    commands=[solve, compare, check, simulate, examples, schema],
+    commands=[solve, compare, check, sweep, simulate, examples, schema],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog=_EPILOG,
 )

@@ -60,6 +60,20 @@ def find(root: Branch, measure: str, tolerance: float) -> Found:
     return found
 
 
+def require_measure(measure: str) -> None:
+    """Catches a slip of the pen with nothing solved. Only a result knows its classes' names."""
+    names = measure.split(".")
+    if names[0] in ("classes", "diagnostics") or names_under(tuple(names)) is not None:
+        return
+    known = max(depth for depth in range(len(names)) if names_under((*names[:depth],)) is not None)
+    path = tuple(names[:known])
+    present = dict.fromkeys(names_under(path) or ())
+    if not present and names_under((*path, "p50")) is not None:
+        present = dict.fromkeys(("p50", "p90", "p99", "p99_9"))
+    is_list = names_under((*path, 0)) is not None
+    raise _unknown(Found(path, (present or ([] if is_list else None),)), names[known:])
+
+
 def _next_name(found: Found, rest: list[str]) -> tuple[str, list[str]]:
     # A class's name may hold dots.
     for length in range(len(rest), 0, -1):

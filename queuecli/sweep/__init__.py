@@ -1,0 +1,1 @@
+"""One spec solved for many combinations of values: grid, plan, rows, outcome."""
