@@ -55,4 +55,6 @@ def _power_times(factor: Series, exponent: int, total: Series) -> Series:
 
 
 def _tidied(series: Series) -> Series:
-    return series.windowed(NEGLIGIBLE * 1e-10)
+    """Where any tick at all is rare, the higher moments are powers of that, and as easily lost."""
+    ticking = float(series.since(1).total.max())
+    return series.windowed(NEGLIGIBLE * 1e-10 * min(100 * ticking, 1.0) ** 4)
