@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 EXAMPLES ?= 20
 SEEDS ?= 200
 
-.PHONY: demo test test-long
+.PHONY: demo test test-long figures
 
 demo: $(VENV)/.installed
 	$(BIN)/queuecli solve specs/examples/web-server.yaml
@@ -22,6 +22,10 @@ test: $(VENV)/.installed-dev
 # Many more random models, with the slow distributions and the simulator.
 test-long: $(VENV)/.installed-dev
 	PROPERTY_EXAMPLES=$(EXAMPLES) ORACLE_SEEDS=$(SEEDS) $(BIN)/pytest -q -n 2
+
+# The figures of the five papers, from specs/papers.
+figures: $(VENV)/.installed-dev
+	$(BIN)/python scripts/figures.py figures
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,12 +12,14 @@ import click
 from queuecli import dispatch
 from queuecli.commands import options
 from queuecli.commands.output import emit, emit_report, progress, warn
+from queuecli.commands.pictures import emit_page
 from queuecli.commands.sources import SpecReader
 from queuecli.commands.status import Status
 from queuecli.errors import SpecError
 
 if TYPE_CHECKING:
     from queuecli.result.verdicts import CheckedSpec
+    from queuecli.spec import Spec
 
 _SUFFIXES = (".yaml", ".yml")
 _STATUS_BY_GRAVITY = {
@@ -55,21 +57,42 @@ def check(
         dispatch.backend(solver)  # A wrong name is one error, not one for each spec.
     sources = dict.fromkeys(source for path in paths for source in _specs_at(path))
     reader = SpecReader(settings)
-    checked = []
+    output_format = options.chosen_format(output_format, output)
+    checked, specs = [], []
+
+    def read(source: str) -> Spec:
+        specs.append(reader.read(source))
+        return specs[-1]
+
     for number, source in enumerate(sources, start=1):
         with progress(f"checking {number} of {len(sources)}: {source}"):
-            checked.append(checked_spec(source, partial(reader.read, source), solver))
+            checked.append(checked_spec(source, partial(read, source), solver))
         warn(checked[-1].warnings)
-    output_format = options.chosen_format(output_format, output)
     if output_format == "json":
         emit(json_text(check_document(checked)), output)
     elif output_format == "csv":
         emit(csv_text(check_rows(checked)), output)
+    elif output_format == "html":
+        _emit_page(checked, specs, verbose, output)
     else:
         from queuecli.report.checklist import checklist
 
         emit_report(partial(checklist, checked, verbose=verbose), output)
     ctx.exit(_status(checked))
+
+
+def _emit_page(
+    checked: Sequence[CheckedSpec], specs: Sequence[Spec], verbose: bool, output: Path | None
+) -> None:
+    from queuecli.report.checklist import score
+    from queuecli.report.html.checks import check_tables
+    from queuecli.report.html.page import Page
+    from queuecli.report.text import counted
+
+    title = f"Check of {counted(len(checked), 'spec')}"
+    report = partial(check_tables, checked, verbose=verbose)
+    warnings = [warning for spec in checked for warning in spec.warnings]
+    emit_page(Page(title, score(checked), report, specs, warnings), output)
 
 
 def _specs_at(path: str) -> list[str]:

@@ -1,14 +1,23 @@
 """`queuecli compare`."""
 
-from functools import partial
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from queuecli.commands import options
 from queuecli.commands.output import emit, emit_report, progress, warn
+from queuecli.commands.pictures import emit_page, emit_plot
 from queuecli.commands.sources import SpecReader
 from queuecli.dispatch import BACKENDS
+
+if TYPE_CHECKING:
+    from queuecli.report.plots.panels import Picture
+    from queuecli.result.differences import Comparison
 
 _EPILOG = """\b
 Examples:
@@ -30,6 +39,7 @@ Examples:
 )
 @options.output_format
 @options.output
+@options.plot
 def compare(
     sources: tuple[str, ...],
     settings: tuple[str, ...],
@@ -37,6 +47,7 @@ def compare(
     solvers: tuple[str, ...],
     output_format: str | None,
     output: Path | None,
+    plot: Path | None,
 ) -> None:
     """Put queues side by side, with their differences.
 
@@ -48,7 +59,6 @@ def compare(
     if len(solvers) not in (0, 1, len(sources)):
         raise click.UsageError(f"give --solver once, or once for each of the {len(sources)} specs")
 
-    from queuecli.report.data import comparison_document, comparison_rows, csv_text, json_text
     from queuecli.report.selection import is_compared
     from queuecli.result.differences import comparison_of
     from queuecli.result.findings import findings_of
@@ -57,19 +67,43 @@ def compare(
     specs = list(map(SpecReader(settings).read, sources))
     warn(warning for spec in specs for warning in spec.warnings)
     output_format = options.chosen_format(output_format, output)
-    is_overview = output_format == "table" and not measures
+    is_overview = output_format in options.REPORTS and not measures
     results = []
-    for index, spec in enumerate(specs):
-        solver = solvers[index % len(solvers)] if solvers else None
+    forced = [solvers[index % len(solvers)] if solvers else None for index in range(len(specs))]
+    for spec, solver in zip(specs, forced, strict=True):
         is_shown = partial(is_compared, spec) if is_overview else None
         with progress(f"solving {spec.name}"):
             solution = solution_for(spec, solver, measures)
             results.append(findings_of(solution, measures or None, is_shown))
     comparison = comparison_of(results)
+
+    @cache
+    def picture() -> Picture:
+        from queuecli.report.plots.results import comparison_picture
+
+        return comparison_picture(results, measures, forced)
+
+    _emit_comparison(comparison, picture, output_format, output)
+    emit_plot(picture, plot)
+
+
+def _emit_comparison(
+    comparison: Comparison, picture: Callable[[], Picture], output_format: str, output: Path | None
+) -> None:
+    from queuecli.report.data import comparison_document, comparison_rows, csv_text, json_text
+
     if output_format == "json":
         emit(json_text(comparison_document(comparison)), output)
     elif output_format == "csv":
         emit(csv_text(comparison_rows(comparison)), output)
+    elif output_format == "html":
+        from queuecli.report.comparison import side_by_side
+        from queuecli.report.html.page import Page
+        from queuecli.report.plots.results import comparison_title
+
+        title, report = comparison_title(comparison.results), partial(side_by_side, comparison)
+        specs = [findings.solution.spec for findings in comparison.results]
+        emit_page(Page(title, "", report, specs, comparison.warnings, picture), output)
     else:
         from queuecli.report.comparison import side_by_side
 

@@ -5,8 +5,11 @@ from pathlib import Path
 import click
 
 from queuecli.dispatch import BACKENDS
+from queuecli.report.plots import FILE_FORMATS, HOW_TO_INSTALL, can_draw
 
-FORMATS = ("table", "json", "csv")
+FORMATS = ("table", "json", "csv", "html")
+REPORTS = ("table", "html")
+"""The formats that are for people, and show only the chief measures."""
 STANDARD_STREAM = "-"
 
 
@@ -18,6 +21,16 @@ def _destination(ctx: click.Context, option: click.Parameter, name: str | None) 
     if not path.parent.is_dir():
         raise click.BadParameter(f"there is no folder {str(path.parent)!r}")
     return path
+
+
+def _picture_file(ctx: click.Context, option: click.Parameter, name: str | None) -> Path | None:
+    if name is None:
+        return None
+    if Path(name).suffix[1:].lower() not in FILE_FORMATS:
+        raise click.BadParameter(f"{name!r} must end in .png, .svg or .pdf")
+    if not can_draw():
+        raise click.UsageError(HOW_TO_INSTALL)
+    return _destination(ctx, option, name)
 
 
 def chosen_format(asked: str | None, output: Path | None) -> str:
@@ -51,6 +64,13 @@ output_format = click.option(
     "output_format",
     type=click.Choice(FORMATS, case_sensitive=False),
     help="Default: table, or what the suffix of --output says.",
+)
+plot = click.option(
+    "--plot",
+    metavar="FILE",
+    type=click.Path(dir_okay=False, readable=False, writable=True),
+    callback=_picture_file,
+    help="Draw the result too, in a .png, .svg or .pdf file.",
 )
 output = click.option(
     "-o",

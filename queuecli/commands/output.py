@@ -29,15 +29,25 @@ _ERASE_LINE = "\r\x1b[K"
 def emit(text: str, output: Path | None) -> None:
     if output is None and sys.stdout is None:
         raise SpecError("cannot be written: it is closed", origin="standard output")
+    if output is not None:
+        save(text.encode("utf-8", "backslashreplace"), output)
+        return
+    with _writing("standard output"):
+        _write(sys.stdout, text)
+
+
+def save(data: bytes, path: Path) -> None:
+    with _writing(str(path)):
+        _replace(path, data)
+
+
+@contextmanager
+def _writing(place: str) -> Iterator[None]:
     try:
-        if output is None:
-            _write(sys.stdout, text)
-        else:
-            _replace(output, text.encode("utf-8", "backslashreplace"))
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        place = str(output or "standard output")
         raise SpecError(f"cannot be written: {error.strerror}", origin=place) from None
 
 

@@ -10,7 +10,8 @@ import click
 
 from queuecli.commands import options
 from queuecli.commands.output import emit, emit_report, progress, warn
-from queuecli.commands.results import emit_result, findings_to_show
+from queuecli.commands.pictures import emit_page
+from queuecli.commands.results import emit_result, findings_to_show, picture_of
 from queuecli.commands.sources import SpecReader
 from queuecli.commands.status import Status
 from queuemodels.errors import UnsolvableError
@@ -75,7 +76,7 @@ def simulate(
         ctx.exit(Status.FAILED if verification.count("disagrees") else Status.DONE)
     with progress(f"simulating {spec.name}"):
         findings = findings_to_show(simulation_for(spec, run, measures), measures, output_format)
-    emit_result(findings, output_format, output)
+    emit_result(findings, picture_of(findings, measures), output_format, output)
 
 
 def _emit_verification(verification: Verification, output_format: str, output: Path | None) -> None:
@@ -90,6 +91,12 @@ def _emit_verification(verification: Verification, output_format: str, output: P
         emit(json_text(verification_document(verification)), output)
     elif output_format == "csv":
         emit(csv_text(verification_rows(verification)), output)
+    elif output_format == "html":
+        from queuecli.report.html.page import Page
+
+        spec, report = verification.exact.spec, partial(verification_report, verification)
+        subtitle = "Exact and simulated values, side by side"
+        emit_page(Page(spec.name, subtitle, report, [spec], verification.warnings), output)
     else:
         emit_report(partial(verification_report, verification), output)
     warn(verification.warnings)

@@ -6,13 +6,15 @@ import click
 
 from queuecli.commands import options
 from queuecli.commands.output import progress, warn
-from queuecli.commands.results import emit_result, findings_to_show
+from queuecli.commands.pictures import emit_plot
+from queuecli.commands.results import emit_result, findings_to_show, picture_of
 from queuecli.commands.sources import SpecReader
 
 _EPILOG = """\b
 Examples:
   queuecli solve queue.yaml
   queuecli solve queue.yaml --set capacity=50 --measure loss_probability
+  queuecli solve queue.yaml --plot queue.png --output queue.html
   queuecli examples cold-start | queuecli solve - --format json
 """
 
@@ -24,6 +26,7 @@ Examples:
 @options.solver
 @options.output_format
 @options.output
+@options.plot
 def solve(
     source: str,
     settings: tuple[str, ...],
@@ -31,6 +34,7 @@ def solve(
     solver: str | None,
     output_format: str | None,
     output: Path | None,
+    plot: Path | None,
 ) -> None:
     """Solve a queue and report its measures.
 
@@ -43,4 +47,6 @@ def solve(
     output_format = options.chosen_format(output_format, output)
     with progress(f"solving {spec.name}"):
         findings = findings_to_show(solution_for(spec, solver, measures), measures, output_format)
-    emit_result(findings, output_format, output)
+    picture = picture_of(findings, measures, solver)
+    emit_result(findings, picture, output_format, output)
+    emit_plot(picture, plot)

@@ -18,11 +18,11 @@ _MARGIN = 6
 def checklist(checked: Sequence[CheckedSpec], screen: Screen, *, verbose: bool) -> list[Text]:
     lines = [line for spec in checked for line in _spec_lines(spec, screen, verbose)]
     return spaced(
-        [lines, [screen.line(f"{counted(len(checked), 'spec')}: {_score(checked)}", "bold")]]
+        [lines, [screen.line(f"{counted(len(checked), 'spec')}: {score(checked)}", "bold")]]
     )
 
 
-def _score(checked: Sequence[CheckedSpec]) -> str:
+def score(checked: Sequence[CheckedSpec]) -> str:
     counts = [f"{count:,} {outcome}" for outcome, count in tally(checked).items() if count]
     return ", ".join(counts) or "no expectations"
 
@@ -31,8 +31,8 @@ def _spec_lines(spec: CheckedSpec, screen: Screen, verbose: bool) -> list[Text]:
     is_good = all(verdict.outcome == "passed" for verdict in spec.verdicts)
     mark, style = ("ok", "green") if is_good else ("FAIL", "bold red")
     mark = mark if spec.verdicts else "-"
-    score = (f"  {_score([spec])}", "dim")
-    lines = [Text.assemble((mark.ljust(_MARGIN), style), screen.line(spec.source), score)]
+    counts = (f"  {score([spec])}", "dim")
+    lines = [Text.assemble((mark.ljust(_MARGIN), style), screen.line(spec.source), counts)]
     shown = (each for each in spec.verdicts if verbose or each.outcome != "passed")
     # One refusal stands for all the expectations that it stops.
     for details in dict.fromkeys(_details(verdict, spec.source) for verdict in shown):
@@ -52,14 +52,14 @@ def _details(verdict: Verdict, source: str) -> str:
     subject = f"{place}{expectation.measure}{settings}"
     if verdict.value is None:
         return f"{subject} failed\n{reason}"
-    found = f"is {number(verdict.value, ALL_DIGITS)}, expected {_expected(expectation)}"
+    found = f"is {number(verdict.value, ALL_DIGITS)}, expected {expected(expectation)}"
     if verdict.outcome == "passed":
         return f"{subject} passed\n{found}"
     citation = f"\nsource: {expectation.source}" if expectation.source else ""
     return f"{subject} failed\n{found}{_miss(expectation, verdict.value)}{citation}"
 
 
-def _expected(expectation: Expectation) -> str:
+def expected(expectation: Expectation) -> str:
     terms = []
     if expectation.equals is not None:
         has_margin = expectation.within and math.isfinite(expectation.equals)

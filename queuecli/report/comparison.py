@@ -22,7 +22,7 @@ _ABSENT = "-"
 
 def side_by_side(comparison: Comparison, screen: Screen) -> list[Text]:
     results = comparison.results
-    keys = [_key(index) for index in range(len(results))]
+    keys = [key_of(index) for index in range(len(results))]
     headings = ["", keys[0]]
     for key in keys[1:]:
         headings += [key, f"{key}-{keys[0]}", "change"]
@@ -36,10 +36,10 @@ def side_by_side(comparison: Comparison, screen: Screen) -> list[Text]:
     )
 
 
-def _key(index: int) -> str:
+def key_of(index: int) -> str:
     """A to Z, then AA."""
     earlier, last = divmod(index, len(ascii_uppercase))
-    return (_key(earlier - 1) if earlier else "") + ascii_uppercase[last]
+    return (key_of(earlier - 1) if earlier else "") + ascii_uppercase[last]
 
 
 def _legend(keys: Sequence[str], results: Sequence[Findings], screen: Screen) -> list[Text]:

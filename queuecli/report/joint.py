@@ -51,7 +51,7 @@ def corner(findings: Findings, screen: Screen) -> list[Text]:
     shown = _plane(pmf, columns, beyond if is_whole else None)
     size = " x ".join(f"{length:,}" for length in pmf.values.shape)
     caption = f"{_event(classes, is_whole)}, from a pmf of {size}"
-    has_shades = screen.safe(_SHADES) == _SHADES
+    has_shades = screen.can_draw(_SHADES)
     rows = _rows(shown, has_shades, writer_of(findings))
     return screen.paragraph("joint", screen.safe(caption)) + screen.table(list(rows))
 

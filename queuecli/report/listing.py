@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from rich.cells import cell_len
 from rich.text import Text
 
 from queuecli.report.diagnostics import notes
@@ -27,22 +26,11 @@ def listing(findings: Findings, screen: Screen) -> list[Text]:
         del listed[_JOINT_PMF]
         overview += screen.paragraph("", "--format csv or json gives all of it")
     rows = [
-        (
-            screen.safe(dotted(path)),
-            screen.safe(_value(path, value, write)),
-            _remarks(path, value, axes, write),
-        )
+        (dotted(path), _value(path, value, write), _remarks(path, value, axes, write))
         for place, leaf in listed.items()
         for path, value in elements(place, leaf)
     ]
-    names = max((cell_len(name) for name, _, _ in rows), default=0)
-    values = max((len(value) for _, value, remarks in rows if remarks), default=0)
-    lines = [
-        Text.assemble(
-            name, " " * (names + 2 - cell_len(name)), value.ljust(values), (remarks, "dim")
-        )
-        for name, value, remarks in rows
-    ]
+    lines = screen.listing(rows)
     are_listed = ("diagnostics", "notes") in findings.values
     return spaced([lines, overview, [] if are_listed else notes(findings, screen)])
 

@@ -40,11 +40,18 @@ class Screen:
 
     @property
     def has_blocks(self) -> bool:
-        return self.safe(BLOCKS) == BLOCKS
+        return self.can_draw(BLOCKS)
 
     @property
     def prose_width(self) -> int:
         return min(self.width, _WIDEST_PROSE)
+
+    def can_draw(self, characters: str) -> bool:
+        return self.safe(characters) == characters
+
+    def sketch(self, lines: list[Text]) -> list[Text]:
+        """A picture made of characters, which a screen with real plots leaves out."""
+        return lines
 
     def safe(self, text: str) -> str:
         """As it will be shown, so that its width can be measured."""
@@ -63,6 +70,25 @@ class Screen:
                 line.rstrip()
                 self.terminal.print(line)
         return capture.get()
+
+    def heading(self, name: str, detail: str) -> list[Text]:
+        title = self.line(name, "bold")
+        together = Text.assemble(title, ": ", detail)
+        if together.cell_len <= self.width:
+            return [together]
+        return [title, *self.paragraph("", detail, gutter=0)]
+
+    def listing(self, rows: Sequence[tuple[str, str, str]]) -> list[Text]:
+        """A line for each name, value and remark."""
+        rows = [(self.safe(name), self.safe(value), remarks) for name, value, remarks in rows]
+        names = max((cell_len(name) for name, _, _ in rows), default=0)
+        values = max((len(value) for _, value, remarks in rows if remarks), default=0)
+        return [
+            Text.assemble(
+                name, " " * (names + 2 - cell_len(name)), value.ljust(values), (remarks, "dim")
+            )
+            for name, value, remarks in rows
+        ]
 
     def paragraph(self, label: str, text: str, gutter: int = GUTTER) -> list[Text]:
         """Prose beside a label. Its own line breaks are kept."""

@@ -34,9 +34,9 @@ def summary(findings: Findings, screen: Screen) -> list[Text]:
     outline, spec = outline_of(findings), findings.solution.spec
     return spaced(
         [
-            _heading(findings, screen) + _statistics(outline, spec, screen),
+            screen.heading(spec.name, model_line(findings)) + _statistics(outline, spec, screen),
             _cdfs(outline, screen) if spec.analysis.cdf_at else [],
-            _chart(outline, spec, screen),
+            screen.sketch(_chart(outline, spec, screen)),
             transient_section(findings, screen),
             joint_section(findings, screen),
             _scalars(outline, screen) + diagnostics(findings, outline, screen),
@@ -62,14 +62,6 @@ def run_phrase(run: Run) -> str:
 def statistic_names(variables: Iterable[Variable]) -> list[str]:
     names = dict.fromkeys(name for variable in variables for name in variable.statistics)
     return sorted(names, key=lambda name: quantile_level(name) or 0)
-
-
-def _heading(findings: Findings, screen: Screen) -> list[Text]:
-    name, model = screen.line(findings.solution.spec.name, "bold"), model_line(findings)
-    together = Text.assemble(name, ": ", model)
-    if together.cell_len <= screen.width:
-        return [together]
-    return [name, *screen.paragraph("", model, gutter=0)]
 
 
 def _statistics(outline: Outline, spec: Spec, screen: Screen) -> list[Text]:

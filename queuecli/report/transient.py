@@ -17,7 +17,7 @@ _MOST_POINTS = 6
 _DIGITS = 4
 _LONGEST_SPARKLINE = 40
 _ASCII_LEVELS = "_.-=*#"
-_AXES = {"by_time": ("time", "in_system"), "by_departure": ("departure", "at_departures")}
+AXES = {"by_time": ("time", "in_system"), "by_departure": ("departure", "at_departures")}
 """What each part of a transient runs over, and the count that it tends to."""
 
 
@@ -37,7 +37,7 @@ class Course:
 
 
 def courses(findings: Findings) -> Iterator[Course]:
-    for part, (axis, count) in _AXES.items():
+    for part, (axis, count) in AXES.items():
         path = ("transient", part, "mean")
         if (means := findings.values.get(path)) is not None:
             points = findings.values.get(("transient", part, "times"), range(len(means.values)))
@@ -59,7 +59,7 @@ def point_label(point: float) -> str:
 def transient_section(findings: Findings, screen: Screen) -> list[Text]:
     return spaced(
         screen.table(list(_rows(course, findings)))
-        + _sparkline(course, screen, writer_of(findings))
+        + screen.sketch(_sparkline(course, screen, writer_of(findings)))
         for course in courses(findings)
     )
 

@@ -86,6 +86,11 @@ class Spec:
         """The keys that the spec gives, as plain data, with numbers in place of expressions."""
         return self._schema.model_dump(by_alias=True, exclude_unset=True)
 
+    @property
+    def as_given(self) -> dict[str, Any]:
+        """The spec as plain data, with its overrides in place and its expressions as written."""
+        return dict(plain(self._source.tree))
+
     def with_overrides(self, overrides: Overrides) -> "Spec":
         """This spec with further parameters or dotted paths set. No file is read again."""
         return _spec(self._source, overrides, self)
