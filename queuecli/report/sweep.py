@@ -19,14 +19,14 @@ _MOST_REASONS = 8
 def sweep_report(sweep: Sweep, screen: Screen) -> list[Text]:
     spec = sweep.plan.spec
     unit = f" (time unit: {spec.time_unit})" if spec.time_unit else ""
-    heading = Text.assemble((screen.safe(spec.name), "bold"), screen.safe(unit))
+    heading = screen.heading(spec.name, unit, joint="")
     details = [*_reasons(sweep), *_conditions(sweep), *_accuracy(sweep)]
     verdict = [*_answer(sweep), *(("note", note) for note in sweep.notes)]
     prose = (
         [line for title, text in part for line in screen.paragraph(title, text)]
         for part in (details, verdict)
     )
-    return spaced([[heading], _table(sweep, screen), *prose])
+    return spaced([heading, _table(sweep, screen), *prose])
 
 
 def sweep_cells(sweep: Sweep) -> list[list[str]]:
@@ -84,7 +84,7 @@ def _accuracy(sweep: Sweep) -> Iterator[tuple[str, str]]:
     if found:
         absolute = bound(max(each.error for each in found))
         relative = bound(max(map(relative_error, found)))
-        yield "errors", f"at most {absolute}, or {relative} of a value"
+        yield "errors", f"before rounding, at most {absolute} (absolute) and {relative} (relative)"
 
 
 def _answer(sweep: Sweep) -> Iterator[tuple[str, str]]:
@@ -96,5 +96,4 @@ def _answer(sweep: Sweep) -> Iterator[tuple[str, str]]:
         yield "best", f"{label(best)} has {plan.objective}{where}"
         for path in dict.fromkeys(plan.deciding):
             if found := best.values.get(path):
-                error = f" +- {bound(found.error)}" if found.error else ""
-                yield "", f"{path} = {number(found, ALL_DIGITS)}{error}"
+                yield "", f"{path} = {number(found, ALL_DIGITS)}"

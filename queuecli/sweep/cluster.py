@@ -62,6 +62,8 @@ def _quiet() -> Iterator[None]:
 
 def _connected(distributed: Any, address: str) -> Any:
     try:
+        # A client that fails on its address cannot be closed, and holds up the exit.
+        distributed.comm.resolve_address(address)
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError:
         cause = f"`{address}` is not a scheduler's address; write tcp://HOST:PORT"

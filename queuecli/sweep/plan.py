@@ -60,7 +60,7 @@ def plan_of(
     if not measures and all(parameter_named(path, spec) for path in paths):
         paths += (path for path in _usual_measures(sample, grid) if path not in spec.parameters)
     if not sample.analysis.cdf_at:
-        # The solver then chooses the points for each row, and a value means nothing without its own.
+        # Each row then has its own points, and a value means nothing without them.
         paths += [path.replace(".cdf.values", ".cdf.at") for path in paths]
     return Plan(spec, grid, tuple(dict.fromkeys(paths)), conditions, objective, solver)
 
@@ -106,11 +106,20 @@ def _require_known(path: str, sample: Spec, grid: Grid) -> None:
             message = f"there is no measure or parameter `{path}`; did you mean `{guess}`?"
             raise UnknownMeasureError(message) from None
         raise
-    has_costs = sample.queue.costs is not None or _is_varied("costs", grid)
-    if path.partition(".")[0] == "cost" and not has_costs:
-        raise AbsentMeasureError(
-            f"`{path}` is not available: it takes a `costs` section in the spec"
-        )
+    _require_section(path, sample, grid)
+
+
+def _require_section(path: str, sample: Spec, grid: Grid) -> None:
+    """Some measures exist only where the spec asks for them, and every row would say so."""
+    needs = {
+        "cost": ("costs", sample.queue.costs),
+        "joint": ("analysis.joint", sample.analysis.joint),
+        "passage_time": ("analysis.passage", sample.analysis.passage),
+        "transient": ("analysis.transient", sample.analysis.transient),
+    }
+    key, section = needs.get(path.partition(".")[0], ("", True))
+    if section is None and not _is_varied(key, grid):
+        raise AbsentMeasureError(f"`{path}` is not available: it takes `{key}` in the spec")
 
 
 def _require_usable_names(grid: Grid, paths: list[str], deciding: list[str], spec: Spec) -> None:
@@ -124,7 +133,7 @@ def _require_usable_names(grid: Grid, paths: list[str], deciding: list[str], spe
 
 
 def _is_varied(key: str, grid: Grid) -> bool:
-    return any(name.partition(".")[0] == key for name in grid.names)
+    return any(f"{name}.".startswith(f"{key}.") for name in grid.names)
 
 
 def _usual_measures(sample: Spec, grid: Grid) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Working through the rows: here, on local processes or on a cluster."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, nullcontext
 
@@ -57,14 +57,11 @@ def _shared_out(size: int, workers: Workers) -> Iterator[list[Row]]:
     while waiting or running:
         slots = 2 * workers.count()
         while waiting and len(running) < slots:
-            share = _taken(waiting.popleft, min(len(waiting) // (2 * slots), _LARGEST_SHARE))
+            length = min(max(len(waiting) // (2 * slots), 1), _LARGEST_SHARE)
+            share = [waiting.popleft() for _ in range(length)]
             running[workers.submit(share)] = share
         yield []
         for future in wait(running, _PATIENCE, FIRST_COMPLETED).done:
             rows = future.result()
             waiting.extendleft(reversed(running.pop(future)[len(rows) :]))
             yield rows
-
-
-def _taken(take: Callable[[], int], count: int) -> list[int]:
-    return [take() for _ in range(max(count, 1))]
