@@ -10,6 +10,7 @@ from queuecli import __version__
 from queuecli.commands.check import check
 from queuecli.commands.compare import compare
 from queuecli.commands.examples import examples
+from queuecli.commands.fit import fit
 from queuecli.commands.output import complain
 from queuecli.commands.schema import schema
 from queuecli.commands.simulate import simulate
@@ -60,7 +61,7 @@ class _Commands(click.Group):
 @click.group(
     "queuecli",
     cls=_Commands,
-    commands=[solve, compare, check, sweep, simulate, examples, schema],
+    commands=[solve, compare, check, sweep, simulate, fit, examples, schema],
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog=_EPILOG,
 )

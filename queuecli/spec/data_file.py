@@ -2,12 +2,13 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
 
-from queuecli.spec.data_numbers import looks_like_value, numbers_of
+from queuecli.spec.data_numbers import DATE, looks_like_value, numbers_of
 from queuecli.spec.limits import MAX_DATA_BYTES, MAX_DATA_LINES
 from queuecli.spec.problems import Problem, counted, listing, quoted, suggestion
 from queuecli.spec.text import decoded, is_garbled, read_bytes
@@ -20,6 +21,7 @@ _LOOSE_NUMBER = re.compile(r"(?<![\w.])\d")
 _SUMMARY = re.compile(r"(grand |sub)?(total|sum|mean|average)s?:?", re.IGNORECASE)
 # Not a spreadsheet's `#N/A` or `#DIV/0!`, a first column headed `#`, or an id such as `#7`.
 _COMMENT = re.compile(r"\s*#(?![,;\t\d]|N/A|[A-Z/0]+[!?])")
+_SPACE_IN_DATE = re.compile(r"(?<=\d{4}-\d\d-\d\d) (?=\d\d?:)")
 _NO_DELIMITER = "\0"
 
 _Row = tuple[int, list[str]]
@@ -28,9 +30,19 @@ _Row = tuple[int, list[str]]
 @dataclass(frozen=True, eq=False)
 class Column:
     values: Array
-    lines: list[int]
+    lines: Sequence[int]
     warnings: tuple[str, ...]
     """About rows that were passed over and might have been meant as data."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A column as it is written."""
+
+    texts: list[str]
+    lines: Sequence[int]
+    semicolons: bool
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -63,11 +75,18 @@ def read_column(path: Path, column: str | None = None) -> Column:
 def _column_of(text: str, column: str | None) -> Column:
     if text.count("\n") > MAX_DATA_LINES:
         raise Problem(f"the file is longer than the limit of {MAX_DATA_LINES:,} lines")
-    lines = text.split("\n")
-    delimiter = _delimiter(lines, column)
-    rows = _rows(lines, delimiter)
+    cells = cells_of(iter(text.split("\n")), column)
+    values = numbers_of(cells.texts, cells.lines, semicolons=cells.semicolons)
+    return Column(values, cells.lines, cells.warnings)
+
+
+def cells_of(lines: Iterator[str], column: str | None, *, dates: bool = False) -> Cells:
+    """With `dates` and no `column`, a table's only column of dates is the one meant."""
+    head = _head(lines)
+    delimiter = _delimiter(head, column)
+    rows = _rows(chain(head, lines), delimiter)
     top = list(islice(rows, _SAMPLE))
-    start, index = _layout(top, column)
+    start, index = (dates and column is None and _dated_column(top)) or _layout(top, column)
     heading = top[start - 1][1] if start else []
     cells, numbers, empty = _cells(chain(top[start:], rows), index, heading, delimiter)
     if not cells:
@@ -76,7 +95,28 @@ def _column_of(text: str, column: str | None) -> Column:
     title = heading[index] if index < len(heading) else ""
     if _folded(title) != _folded(column or "") and _LOOSE_NUMBER.search(title):
         warnings.append(f"took {quoted(title)} on line {top[start - 1][0]} for the heading")
-    return Column(numbers_of(cells, numbers, semicolons=delimiter == ";"), numbers, tuple(warnings))
+    return Cells(cells, numbers, delimiter == ";", tuple(warnings))
+
+
+def _head(lines: Iterator[str]) -> list[str]:
+    """Enough lines to show the delimiter."""
+    head, written = [], 0
+    for line in lines:
+        head.append(line)
+        written += bool(line.strip()) and not _COMMENT.match(line)
+        if written > _SAMPLE:
+            break
+    return head or [""]
+
+
+def _dated_column(top: list[_Row]) -> tuple[int, int] | None:
+    dated = [[n for n, cell in enumerate(cells) if DATE.match(cell)] for _, cells in top]
+    usual = dated[len(dated) // 2] if dated else []
+    if len(usual) != 1:
+        return None
+    (index,) = usual
+    cells = ("".join(row[index : index + 1]) for _, row in top)
+    return next(n for n, cell in enumerate(cells) if looks_like_value(cell)), index
 
 
 def _delimiter(lines: list[str], column: str | None) -> str:
@@ -84,7 +124,7 @@ def _delimiter(lines: list[str], column: str | None) -> str:
         lines[0] = ""
         return declared[1]
     written = (line for line in lines if line.strip() and not _COMMENT.match(line))
-    sample = [_QUOTED.sub("q", line) for line in islice(written, _SAMPLE)]
+    sample = [DATE.sub("0", _QUOTED.sub("q", line)) for line in islice(written, _SAMPLE)]
     # Titles are at the top, so the lower half shows the table's own delimiter.
     body = sample[len(sample) // 2 :]
     for delimiter in "\t;|":
@@ -107,10 +147,18 @@ def _has_decimal_commas(sample: list[str], column: str | None) -> bool:
     return column != "2" and not all("," in line for line in sample)
 
 
-def _rows(lines: list[str], delimiter: str) -> Iterator[_Row]:
+def _rows(lines: Iterator[str], delimiter: str) -> Iterator[_Row]:
     """The rows that hold something, each with its line, less any empty cells at its end."""
-    kept = ("\n" if _COMMENT.match(line) else line + "\n" for line in lines)
-    reader = csv.reader(kept, delimiter=delimiter, skipinitialspace=delimiter != " ")
+    has_ended = False
+
+    def kept() -> Iterator[str]:
+        nonlocal has_ended
+        for text in lines:
+            whole = _SPACE_IN_DATE.sub("T", text) if delimiter == " " else text
+            yield "\n" if _COMMENT.match(text) else whole + "\n"
+        has_ended = True
+
+    reader = csv.reader(kept(), delimiter=delimiter, skipinitialspace=delimiter != " ")
     line = 1
     try:
         for row in reader:
@@ -118,7 +166,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[_Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                if any("\n" in cell for cell in row) and reader.line_num == len(lines):
+                if has_ended:  # Only an open quotation makes the reader look past its row.
                     raise csv.Error
                 yield line, cells
             line = reader.line_num + 1
@@ -183,8 +231,8 @@ def _which_column(heading: list[str], first: list[str], width: int) -> str:
 
 def _cells(
     rows: Iterator[_Row], index: int, heading: list[str], delimiter: str
-) -> tuple[list[str], list[int], int]:
-    cells, lines, empty = [], [], 0
+) -> tuple[list[str], Sequence[int], int]:
+    cells, lines, empty = [], array("q"), 0
     last: list[str] = []
     for line, row in rows:
         if row == heading:

@@ -1,6 +1,7 @@
 """The cells of a column as numbers, under the one decimal mark that fits them all."""
 
 import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +11,12 @@ from queuemodels.arrays import Array
 
 _VALUE = re.compile(
     r"[-+−]?[.,]?\d[\d.,' ]*\S*|#\S+[!?]|#?(nan|n/?a|null|none|-?inf|-)", re.IGNORECASE
+)
+# Any spelling, so that a date which cannot be read is refused and not taken for a heading.
+DATE = re.compile(
+    r"(?<![\w.])(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)(?!\d)"
+    r"(?:[ T]\d\d?:\d\d[\d:.]*(?: ?(?:Z|UTC|GMT|[AP]M|[-+]\d\d:?\d\d|[-+]\d\d$))*)?",
+    re.IGNORECASE,
 )
 _LOOKS_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -25,10 +32,22 @@ _TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", 
 
 def looks_like_value(cell: str) -> bool:
     """Whether a cell is data, if perhaps bad data, and so must not be taken for a heading."""
+    if DATE.match(cell):
+        return True
     return len(cell) < 100 and bool(_VALUE.fullmatch(cell)) and not re.search(r" [^\W\d]", cell)
 
 
-def numbers_of(cells: list[str], lines: list[int], *, semicolons: bool) -> Array:
+def numbers_of(cells: list[str], lines: Sequence[int], *, semicolons: bool) -> Array:
+    values = np.fromiter(map(float, plain_numbers(cells, lines, semicolons=semicolons)), float)
+    if abs(values).max() > MAX_MAGNITUDE:
+        row = int(abs(values).argmax())
+        cause = f"{quoted(cells[row])} is beyond the limit of {MAX_MAGNITUDE:g} for a value"
+        raise Problem(cause, line=lines[row])
+    return values
+
+
+def plain_numbers(cells: list[str], lines: Sequence[int], *, semicolons: bool) -> Iterator[str]:
+    """With a decimal point, no separators, and every digit."""
     distinct = list(dict.fromkeys(cells))
     misfits = {
         mark: next((cell for cell in distinct if not pattern.fullmatch(cell)), None)
@@ -54,11 +73,7 @@ def numbers_of(cells: list[str], lines: list[int], *, semicolons: bool) -> Array
                 "remove the separators, or give one number a fourth decimal",
             )
         mark = "," if marked and "," in marked[0] else "."
-    values = np.array([float(cell.translate(_TO_PLAIN[mark])) for cell in cells])
-    if abs(values).max() > MAX_MAGNITUDE:
-        cell = cells[int(abs(values).argmax())]
-        raise refusal(cell, f"is beyond the limit of {MAX_MAGNITUDE:g} for a value")
-    return values
+    return (cell.translate(_TO_PLAIN[mark]) for cell in cells)
 
 
 def _is_ambiguous(marked: list[str], distinct: list[str], semicolons: bool) -> bool:

@@ -2,7 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from queuecli.spec.problems import Problem
 
@@ -15,14 +18,23 @@ _MARKS = (
 )
 # Other scripts, and UTF-8 itself, come out of Windows-1252 as runs of accents and signs.
 _GARBLED = re.compile(r"[^\0-\x7f]{3}|[ÂÃÎÏ][^\0-\x7f]")
+_PIECE = 2**20
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """At most one byte more than the limit, so that an endless file ends too."""
+    with opened(path) as file:
+        return file.read(limit + 1)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
     try:
         with path.open("rb") as file:
-            return file.read(limit + 1)
+            yield file
+    except Problem:
+        raise
     except FileNotFoundError:
         raise Problem("there is no such file") from None
     except IsADirectoryError:
@@ -43,6 +55,29 @@ def decoded(data: bytes | str, limit: int) -> str:
     # Web pages and word processors put no-break spaces where spaces were typed.
     text = text.replace("\ufeff", "").replace("\xa0", " ").replace("\u202f", " ")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def streamed_lines(file: BinaryIO, advance: Callable[[float], None]) -> Iterator[str]:
+    """The lines of `decoded`, a piece of the file at a time. `advance` is told the bytes read."""
+    data = file.read(_PIECE)
+    wide = _wide_encoding(data)
+    # Latin-1 gives each byte back, to be decoded once its line is whole.
+    decoder = codecs.getincrementaldecoder(wide or "latin-1")()
+    held = ""
+    while data or held:
+        try:
+            held += decoder.decode(data, not data)
+        except UnicodeError:
+            raise Problem(f"the file is not valid {str(wide).upper()}; save it as UTF-8") from None
+        end = (held.rfind("\n") + 1 or held.rfind("\r", 0, -2) + 1) if data else len(held)
+        if len(held) - end > _PIECE:
+            raise Problem("a line is longer than 1 MiB; is this a text file?")
+        whole, held = held[:end], held[end:]
+        if whole:
+            text = decoded(whole if wide else whole.encode("latin-1"), len(whole))
+            yield from text.removesuffix("\n").split("\n")
+        advance(len(data))
+        data = file.read(_PIECE) if data else data
 
 
 def is_garbled(data: bytes | str, text: str) -> bool:

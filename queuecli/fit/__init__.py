@@ -1,0 +1,1 @@
+"""`queuecli fit` on the side of the tool: reading a log, and writing the fit and its summary."""
