@@ -10,10 +10,12 @@ import click
 
 from queuecli.commands import options
 from queuecli.commands.output import complain, emit, emit_report, progress, warn
+from queuecli.commands.pictures import emit_page, emit_plot
 from queuecli.commands.sources import SpecReader
 from queuecli.commands.status import Status
 
 if TYPE_CHECKING:
+    from queuecli.report.plots.panels import Picture
     from queuecli.sweep.outcome import Sweep
 
 _MOST_JOBS = 256
@@ -62,6 +64,7 @@ Examples:
 @click.option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
 @options.output_format
 @options.output
+@options.plot
 @click.pass_context
 def sweep(
     ctx: click.Context,
@@ -77,6 +80,7 @@ def sweep(
     scheduler: str | None,
     output_format: str | None,
     output: Path | None,
+    plot: Path | None,
 ) -> None:
     """Solve a queue for many values, and find the best.
 
@@ -101,6 +105,10 @@ def sweep(
     # With nothing to show, an earlier --output is worth more than an empty one.
     if outcome.rows:
         _emit_sweep(outcome, options.chosen_format(output_format, output), output)
+    if any(row.values for row in outcome.rows):
+        emit_plot(partial(_picture, outcome), plot)
+    elif plot is not None:
+        warn([f"{plot} is not written, as no row has a value to draw"])
     if outcome.breakdown:
         complain(outcome.breakdown)
     ctx.exit(_status(outcome))
@@ -114,12 +122,33 @@ def _emit_sweep(outcome: Sweep, output_format: str, output: Path | None) -> None
         emit(json_text(sweep_document(outcome)), output)
     elif output_format == "csv":
         emit(csv_text(sweep_rows(outcome)), output)
+    elif output_format == "html":
+        _emit_page(outcome, output)
     else:
         from queuecli.report.sweep import sweep_report
 
         emit_report(partial(sweep_report, outcome), output)
     are_notes_in_view = output_format == "table" and output is None
     warn([*outcome.warnings, *([] if are_notes_in_view else outcome.notes)])
+
+
+def _emit_page(outcome: Sweep, output: Path | None) -> None:
+    from queuecli.report.html.page import Page
+    from queuecli.report.plots.sweep import sweep_line
+    from queuecli.report.sweep import sweep_report
+
+    spec, report = outcome.plan.spec, partial(sweep_report, outcome)
+    unit = f" (time unit: {spec.time_unit})" if spec.time_unit else ""
+    subtitle, picture = sweep_line(outcome) + unit, partial(_picture, outcome)
+    # A sweep's notes qualify its answer, so they stay beside it.
+    page = Page(spec.name, subtitle, report, [spec], outcome.warnings, picture, ["errors"])
+    emit_page(page, output)
+
+
+def _picture(outcome: Sweep) -> Picture:
+    from queuecli.report.plots.sweep import sweep_picture
+
+    return sweep_picture(outcome)
 
 
 def _status(outcome: Sweep) -> Status:

@@ -71,9 +71,9 @@ class Screen:
                 self.terminal.print(line)
         return capture.get()
 
-    def heading(self, name: str, detail: str) -> list[Text]:
+    def heading(self, name: str, detail: str, joint: str = ": ") -> list[Text]:
         title = self.line(name, "bold")
-        together = Text.assemble(title, ": ", detail)
+        together = Text.assemble(title, joint, self.safe(detail))
         if together.cell_len <= self.width:
             return [together]
         return [title, *self.paragraph("", detail, gutter=0)]

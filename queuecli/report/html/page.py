@@ -15,7 +15,6 @@ from queuecli.report.screen import Screen
 from queuecli.spec import Spec
 
 _DIAGNOSTICS = ("errors", "truncation", "checks", "run", "note")
-"""The labels of the entries of a report that go under the plots."""
 _NOTHING_FROM_OUTSIDE = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
@@ -28,6 +27,8 @@ class Page:
     warnings: Sequence[str] = ()
     picture: Callable[[], Picture] | None = None
     """Called only where there is matplotlib to draw it."""
+    diagnostics: Sequence[str] = _DIAGNOSTICS
+    """The labels of the report's entries that go under the plots."""
 
 
 def page_text(page: Page) -> str:
@@ -61,8 +62,8 @@ def _body(page: Page) -> Iterator[str]:
     for warning in dict.fromkeys([*of_specs, *page.warnings]):
         yield f'<p class="warning"><strong>warning</strong> {text(warning)}</p>'
     lines = page.report(Sheet())
-    results = [line for line in lines if label_of(line) not in _DIAGNOSTICS]
-    diagnostics = [line for line in lines if label_of(line) in _DIAGNOSTICS]
+    results = [line for line in lines if label_of(line) not in page.diagnostics]
+    diagnostics = [line for line in lines if label_of(line) in page.diagnostics]
     yield _section("Results", html_of(results))
     yield _section("Plots", "\n".join(_plots(page.picture)) if page.picture else "")
     yield _section("Diagnostics", html_of(diagnostics))

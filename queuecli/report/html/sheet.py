@@ -1,5 +1,6 @@
 """A screen whose tables and paragraphs are HTML, so that each report is written only once."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -14,6 +15,9 @@ _VERDICTS = {
     **dict.fromkeys(("ok", "passed"), "good"),
     **dict.fromkeys(("FAIL", "failed", "invalid", "unsolvable"), "bad"),
 }
+_SWEEP_MARKS = {"best": "best"} | dict.fromkeys(
+    ("fails", "unstable", "invalid", "unsolved"), "quiet"
+)
 _LONGEST_NUMBER = 28
 
 
@@ -40,7 +44,7 @@ class Sheet(Screen):
     def sketch(self, lines: list[Text]) -> list[Text]:
         return []
 
-    def heading(self, name: str, detail: str) -> list[Text]:
+    def heading(self, name: str, detail: str, joint: str = ": ") -> list[Text]:
         """The page has its own."""
         return []
 
@@ -57,7 +61,7 @@ class Sheet(Screen):
 
     def table(self, rows: Sequence[Sequence[str]], *, fixed: int = 1, group: int = 1) -> list[Text]:
         head, *body = rows
-        headings = "".join(f'<th scope="col">{text(cell.strip())}</th>' for cell in head)
+        headings = "".join(f'<th scope="col">{_breakable(cell)}</th>' for cell in head)
         lines = "\n".join(_row(row, len(head)) for row in body)
         table = f"<table>\n<thead><tr>{headings}</tr></thead>\n<tbody>\n{lines}\n</tbody></table>"
         return [Markup(f'<div class="scroll" tabindex="0">{table}</div>')]
@@ -83,6 +87,11 @@ def _line(line: Text) -> str:
     return line.html if line.label is None else f"<dt>{text(line.label)}</dt><dd>{line.html}</dd>"
 
 
+def _breakable(heading: str) -> str:
+    """A dotted path may wrap, so that it makes its column no wider than it must."""
+    return re.sub(r"\.(?=[a-z])", ".<wbr>", text(heading.strip()))
+
+
 def _prose(words: str) -> str:
     return "<br>".join(map(text, words.split("\n")))
 
@@ -92,7 +101,10 @@ def _row(row: Sequence[str], columns: int) -> str:
     if not cells and columns > 1:
         return f'<tr class="part"><th colspan="{columns}">{text(name)}</th></tr>'
     indent = ' class="inner"' if name.startswith(" ") else ""
-    return f'<tr><th scope="row"{indent}>{text(name.strip())}</th>{"".join(map(_cell, cells))}</tr>'
+    heading = f'<th scope="row"{indent}>{text(name.strip())}</th>'
+    kind = _SWEEP_MARKS.get(name.rstrip("?"))
+    start = f'<tr class="{kind}">' if kind else "<tr>"
+    return f"{start}{heading}{''.join(map(_cell, cells))}</tr>"
 
 
 def _cell(cell: str) -> str:

@@ -75,6 +75,9 @@ def _curves(axes: Axes, panel: Curves) -> dict[str, Artist]:
         axes.update_datalim([(0, 0)], updatex=False)
         axes.autoscale_view()
         axes.set_ylim(bottom=0)
+    if panel.y.limits:
+        axes.update_datalim([(0, limit) for limit in panel.y.limits], updatex=False)
+        axes.autoscale_view()
     keys.pop("", None)
     return keys
 
@@ -129,8 +132,9 @@ def _heat_map(axes: Axes, panel: HeatMap) -> None:
 
 def _marks(axes: Axes, marks: Marks, panel: Curves | HeatMap) -> Artist:
     look: dict[str, Any] = _MARKS[marks.kind] | {"ls": "", "clip_on": False}
-    if isinstance(panel, HeatMap) and marks.kind != "best":
-        look["ms"] = min(look["ms"], max(110 / max(panel.values.shape), 1.5))
+    if marks.kind != "best":
+        places = max(panel.values.shape) if isinstance(panel, HeatMap) else len(set(marks.x)) / 2
+        look["ms"] = min(look["ms"], max(110 / places, 2))
     if len(marks.y):
         return axes.plot(marks.x, marks.y, **look)[0]
     edge = [1.0 if marks.kind == "infinite" else 0.0] * len(marks.x)
@@ -148,7 +152,7 @@ def _bars(axes: Axes, panel: Bars) -> None:
         above: dict[str, Any] = {"xytext": (4, 2), "textcoords": "offset points"}
         axes.annotate(_shortened(bar.label), (0, place - 0.2), va="bottom", color=MUTED, **above)
     axes.set_yticks([])
-    spare = max(4 - len(bars), 0) / 2
+    spare = max(3 - len(bars), 0) / 2
     axes.set_ylim(len(bars) - 0.5 + spare, -0.7 - spare)
     axes.set_xlim(0, 1.25 * max(bar.value for bar in bars) or 1)
     axes.xaxis.set_major_locator(MaxNLocator(4))
@@ -168,6 +172,8 @@ def _axis(line: mpl_axis.Axis, axis: Axis) -> None:
         line.set_tick_params(which="minor", length=0)
     elif axis.is_whole:
         line.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    else:
+        line.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
 def _name_ticks(line: mpl_axis.Axis, names: Sequence[str]) -> None:
@@ -189,7 +195,7 @@ def _legend(axes: Axes, keys: dict[str, Artist], *, is_below: bool) -> None:
         return
     place: dict[str, Any] = {"loc": "best"}
     if is_below:
-        columns = max(52 // (max(len(_shortened(label)) for label in keys) + 6), 1)
+        columns = max(56 // (max(len(_shortened(label)) for label in keys) + 5), 1)
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
         place |= {"borderaxespad": 4.2, "columnspacing": 1.2, "handletextpad": 0.4}
     legend = axes.legend(list(keys.values()), ["key"] * len(keys), **place)

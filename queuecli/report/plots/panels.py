@@ -38,6 +38,7 @@ class Axis:
     is_log: bool = False
     is_whole: bool = False
     from_zero: bool = False
+    limits: tuple[float, float] | None = None
     names: Sequence[str] = ()
     """Where given, what the places 0, 1, 2, … stand for."""
 

@@ -65,7 +65,7 @@ def _styled() -> Iterator[list[warnings.WarningMessage]]:
 
 def _height(panel: Panel) -> float:
     if isinstance(panel, Bars):
-        return max(PANEL_INCHES[1], _BAR_INCHES * (len(panel.bars) + 2))
+        return _BAR_INCHES * (max(len(panel.bars), 3) + 2)
     return PANEL_INCHES[1] + _LEGEND_INCHES * bool(panel.marks)
 
 
