@@ -48,6 +48,13 @@ def test_a_tail_stops_above_its_error():
         assert 1e-6 < tail.y[-1] < 1e-4
 
 
+def test_the_tail_of_a_constant_time_keeps_a_whole_decade_in_view():
+    constant = {"service": {"type": "deterministic", "value": 1}, "capacity": 1}
+    tail = panels("mm1.yaml", constant)["tails of the times"]
+    assert tail.series[0].y == pytest.approx(1)
+    assert tail.y.limits == (0.1, 1)
+
+
 def test_thinning_a_long_pmf_keeps_a_spike():
     values = np.full(100_000, 0.9e-5)
     values[54_321] += 0.1

@@ -16,6 +16,8 @@ from queuemodels.errors import UnsolvableError
 
 COUNTS = ("in_system", "in_queue", "at_departures", "at_arrivals")
 _GRID_POINTS = 64
+_TOP_DECADE = (0.1, 1.0)
+"""Always in view, or the flat tail of a constant time would be magnified into its rounding."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def tail_panel(title: str, variables: Sequence[Variable]) -> Iterator[Curves]:
     if series:
         x = replace(_x_axis(variables), is_log=has_long_tail(series))
         event = "P(count > n)" if variables[0].path[-1] in COUNTS else "P(time > t)"
-        yield Curves(title, x, Axis(event, is_log=True), series)
+        yield Curves(title, x, Axis(event, is_log=True, limits=_TOP_DECADE), series)
 
 
 def _x_axis(variables: Sequence[Variable]) -> Axis:

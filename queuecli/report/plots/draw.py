@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     "infinite": {"marker": "^", "ms": 5.5, "mfc": MUTED, "mec": MUTED},
 }
 _LONGEST_LABEL = 40
+_MOST_LONE_MARKERS = 12
 _VISIBLE_ERROR = 1e-3
 
 
@@ -64,7 +66,10 @@ def _curves(axes: Axes, panel: Curves) -> dict[str, Artist]:
         axes.set_yscale("log", nonpositive="mask")
     axes.grid(axis="y")
     keys: dict[str, Artist] = {}
+    has_plain_lines = any(series.style == "line" for series in panel.series)
     for index, series in enumerate(panel.series):
+        if has_plain_lines and series.style == "points" and len(series.x) > _MOST_LONE_MARKERS:
+            series = replace(series, style="line")
         artist = _series(axes, series, index)
         if isinstance(artist, Line2D) and any(
             _hides(series, each) for each in panel.series[:index]
@@ -76,7 +81,7 @@ def _curves(axes: Axes, panel: Curves) -> dict[str, Artist]:
         axes.autoscale_view()
         axes.set_ylim(bottom=0)
     if panel.y.limits:
-        axes.update_datalim([(0, limit) for limit in panel.y.limits], updatex=False)
+        axes.update_datalim([(1, limit) for limit in panel.y.limits], updatex=False)
         axes.autoscale_view()
     keys.pop("", None)
     return keys

@@ -39,6 +39,7 @@ class Axis:
     is_whole: bool = False
     from_zero: bool = False
     limits: tuple[float, float] | None = None
+    """A range that is in view, whatever the values."""
     names: Sequence[str] = ()
     """Where given, what the places 0, 1, 2, … stand for."""
 
