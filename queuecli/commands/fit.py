@@ -79,6 +79,8 @@ def arrivals(
     warn(log.warnings)
     with progress(f"fitting {source}"):
         trace = Trace(log.values).spread() if spread_ties else Trace(log.values)
+        if phases and phases > len(trace.pauses):
+            raise click.UsageError(f"{len(trace.pauses)} gaps are too few for --phases {phases}")
         found = fit_arrivals(trace, exact_waits, phases)
     emit(yaml_text("arrivals", arrivals_section(found.process, trace.rate)), output)
     _explain(

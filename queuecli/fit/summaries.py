@@ -8,7 +8,7 @@ from rich.text import Text
 from queuecli.report.screen import Screen, spaced
 from queuecli.spec.problems import counted
 from queuemodels.arrays import Array
-from queuemodels.fitting.arrivals import SHORT_LOG, ArrivalFit
+from queuemodels.fitting.arrivals import ArrivalFit
 from queuemodels.fitting.calibration import LOADS, log_misses
 from queuemodels.fitting.erlang_mixture import ErlangMixture
 from queuemodels.fitting.service import Candidate, Ranked
@@ -19,6 +19,7 @@ _WINDOWS = (10, 100, 1000)
 _FEWEST_WINDOWS = 10
 _WORST_MISS = 1.5
 _FEW_TIMES = 30
+_SHORT_LOG = 500
 
 
 def _figure(value: float) -> str:
@@ -83,7 +84,7 @@ def arrivals_warnings(trace: Trace, fit: ArrivalFit) -> Iterator[str]:
             f"the times seem rounded to {trace.tick:.6g}, and their ties were taken as batches, "
             "which lengthens the waits; if the arrivals came singly, add --spread-ties"
         )
-    if len(trace.pauses) < SHORT_LOG:
+    if len(trace.pauses) < _SHORT_LOG:
         yield f"a log of {counted(len(trace.pauses), 'gap')} is short, so the fit is rough"
     misses = log_misses(fit.predicted, fit.replayed)
     for verb, sign in (("overstates", 1), ("understates", -1)):

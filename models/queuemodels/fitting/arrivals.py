@@ -20,12 +20,11 @@ ExactWaits = Callable[[Process], Array]
 """The mean wait at each of `LOADS` under constant service, in service times."""
 
 FEWEST_GAPS = 4
-SHORT_LOG = 1000
-"""With fewer gaps, a replay is mostly noise."""
 
 _GAP_VISITS = 4_000_000
 _FEWEST_ITERATIONS, _MOST_ITERATIONS = 12, 80
-_MOST_CALIBRATED = 5
+_CALIBRATION_WORK = 3500
+"""No calibration starts once states × phases², summed over those done, has passed this."""
 # In the units of a calibration's cost, where missing four waits by 10% comes to 0.036.
 _PHASE_PRICE, _LIKELIHOOD_PRICE, _MOST_FOR_LIKELIHOOD = 0.002, 0.5, 0.1
 
@@ -77,7 +76,8 @@ def _will_do(
     """Whether independent gaps explain the log, so that any more would be fitted to noise."""
     misses = np.exp(abs(log_misses(waits, target.waits)))
     if is_likeliest:
-        return len(trace.pauses) < SHORT_LOG or bool(misses[LOADS <= 0.8].max() < 1.4)
+        noise = max(0.3, 12 / math.sqrt(len(trace.pauses)))
+        return bool(misses[LOADS <= 0.8].max() < 1 + noise)
     return bool(misses.max() < 1.1) and abs(trace.variability / process.variability - 1) < 0.1
 
 
@@ -88,9 +88,10 @@ def _best_calibrated(
     prices = np.minimum(_LIKELIHOOD_PRICE * shortfalls, _MOST_FOR_LIKELIHOOD)
     prices += _PHASE_PRICE * np.array([process.phases for process in processes])
     tried: list[tuple[float, Process, Calibrated]] = []
-    with task("matching the replayed waits", _MOST_CALIBRATED) as advance:
-        for index in np.argsort(prices, kind="stable")[:_MOST_CALIBRATED]:
-            if any(score <= prices[index] for score, _, _ in tried):
+    with task("matching the replayed waits", len(processes)) as advance:
+        for index in np.argsort(prices, kind="stable"):
+            work = sum(len(each.orders) * each.phases**2 for _, each, _ in tried)
+            if work > _CALIBRATION_WORK or any(score <= prices[index] for score, _, _ in tried):
                 break
             found = calibrated(processes[index], target)
             tried.append((prices[index] + found.cost, processes[index], found))

@@ -5,6 +5,7 @@ chain also gives them geometric lengths, which overstates the wait under a regul
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -18,7 +19,8 @@ LOADS = np.array([0.3, 0.5, 0.6, 0.7, 0.8, 0.9])
 NEGLIGIBLE_WAIT = 0.05
 """In service times. It is added to both waits before they are compared."""
 
-_LOAD_WEIGHTS = np.array([0.5, 1, 1, 1, 1, 0.5])
+# A log is too short to show the steady state at 0.9, and few queues matter at 0.3.
+_LOAD_WEIGHTS = np.array([0.25, 1.2, 0.7, 1, 1.2, 0.25])
 _VARIABILITY_WEIGHT = 0.5
 # The price of changing, by a factor of e: a state's mean gap; the odds of staying in it; the odds
 # of entering it; and the odds of staying in every state at once, which changes the least else.
@@ -61,12 +63,12 @@ def calibrated(process: Process, target: Target) -> Calibrated:
         x_scale=0.02 / prices,
         ftol=0.01,
         max_nfev=_MOST_STEPS,
-        jac=lambda changes: _slopes(process, target, changes, prices),
+        jac=partial(_slopes, process, target, prices),
     )
     return Calibrated(_changed(process, found.x), 2 * float(found.cost))
 
 
-def _slopes(process: Process, target: Target, changes: Array, prices: Array) -> Array:
+def _slopes(process: Process, target: Target, prices: Array, changes: Array) -> Array:
     """By differences wide enough to stand clear of the rounding of a slow chain's roots."""
     step = 1e-3
     points = changes + step * np.eye(len(changes) + 1, len(changes), -1)

@@ -11,8 +11,9 @@ from scipy.special import gammaincc
 from queuemodels.arrays import Array
 from queuemodels.fitting.em import erlang_log_density, normalised
 from queuemodels.fitting.histogram import Histogram
-from queuemodels.fitting.process import FASTEST
 
+_FASTEST = 200.0
+"""The highest rate of a phase, where the mean is 1."""
 _ITERATIONS = 200
 _ORDERS = (1, 2, 3, 4, 6, 9, 14, 20)
 
@@ -33,7 +34,7 @@ class ErlangMixture:
 
     def stretched(self, power: float) -> "ErlangMixture":
         """With the branches' means further apart or closer, and a mean of 1."""
-        means = np.maximum(self.means**power, self.orders / FASTEST)
+        means = np.maximum(self.means**power, self.orders / _FASTEST)
         return replace(self, means=means / (self.weights @ means))
 
 
@@ -63,7 +64,7 @@ def _likeliest(histogram: Histogram, orders: Array) -> Iterator[ErlangMixture]:
         logs = erlang_log_density(times[:, None, None], orders, means) + np.log(weights)
         posterior = normalised(np.exp(np.maximum(logs - logs.max(axis=2, keepdims=True), -200)))
         weights = np.tensordot(shares, posterior, 1)
-        means = np.maximum(np.tensordot(shares * times, posterior, 1) / weights, orders / FASTEST)
+        means = np.maximum(np.tensordot(shares * times, posterior, 1) / weights, orders / _FASTEST)
     return map(ErlangMixture, orders, weights, means)
 
 

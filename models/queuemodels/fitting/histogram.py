@@ -19,8 +19,6 @@ class Histogram:
     centres: Array
     """The mean of each bin, or 0 where it is empty."""
     second_moment: float
-    second_moment_error: float
-    """The standard error of the second moment over the squared mean."""
 
     @classmethod
     def of(cls, times: Array) -> "Histogram":
@@ -29,9 +27,7 @@ class Histogram:
         bins = np.searchsorted(edges, ordered)
         counts = np.bincount(bins, minlength=len(edges) + 1)
         centres = np.bincount(bins, ordered, len(counts)) / np.maximum(counts, 1)
-        second = float(np.mean(ordered**2))
-        error = float(np.std(ordered**2 - 2 * second * ordered) / len(ordered) ** 0.5)
-        return cls(edges, counts, centres, second, error)
+        return cls(edges, counts, centres, float(np.mean(ordered**2)))
 
     def deviance(self, tails: Array) -> float:
         """Twice the log-likelihood lost against the bins' own shares, given P(X > edge)."""

@@ -13,7 +13,7 @@ from scipy.linalg import expm
 from queuemodels.arrays import Array
 from queuemodels.numerics.markov import stationary_vector
 
-FASTEST = 200.0
+FASTEST = 50.0
 """The highest rate of a phase, over the mean rate. A solver's work grows with it."""
 
 
@@ -52,7 +52,7 @@ class Process:
     @cached_property
     def d0(self) -> Array:
         rates = (self.orders / self.means)[self.states]
-        return np.diag(rates[:-1] * (np.diff(self.states) == 0), 1) - np.diag(rates)
+        return np.asarray(np.diag(rates[:-1] * (np.diff(self.states) == 0), 1) - np.diag(rates))
 
     @cached_property
     def d1(self) -> Array:

@@ -19,6 +19,7 @@ CONSTANT_CV = 1e-4
 """Times that vary less than this are one value."""
 
 _MOMENT_MARGIN = 0.1
+_TELLING_BINS = 10
 _MOST_ERLANG_PHASES = 100
 
 
@@ -63,12 +64,12 @@ def fit_service(times: Array, *, phase_type: bool, most_phases: int) -> list[Ran
 
 def _ranked(candidate: Candidate, histogram: Histogram) -> Ranked:
     bic = candidate.deviance + candidate.parameters * math.log(histogram.counts.sum())
-    miss = abs(1 + candidate.variability - histogram.second_moment)
+    ratio = (1 + candidate.variability) / histogram.second_moment
     keeps_shape = histogram.accepts(candidate.deviance)
-    is_close = miss <= _MOMENT_MARGIN * histogram.second_moment
+    is_close = abs(ratio - 1) <= _MOMENT_MARGIN
     # A sample's second moment is erratic under a heavy tail, so a shape that fits has leeway.
-    leeway = max(4 * histogram.second_moment_error, histogram.second_moment / 2)
-    return Ranked(candidate, bic, is_close or (keeps_shape and miss <= leeway), keeps_shape)
+    has_leeway = keeps_shape and len(histogram.edges) >= _TELLING_BINS and 0.75 <= ratio <= 2
+    return Ranked(candidate, bic, is_close or has_leeway, keeps_shape)
 
 
 def _erlang(phases: int, deviance: float) -> Candidate:

@@ -13,6 +13,8 @@ _STATES = (2, 3, 4, 6, 8)
 _MOST_PHASES = 12
 _MOST_RENEWAL_PHASES = 30
 _GAPS_PER_PARAMETER = 5
+_RING = 6
+_BURSTY = 3.0
 
 
 def starts(trace: Trace, sizes: BatchSizes, phases: int | None) -> list[Process]:
@@ -23,6 +25,8 @@ def starts(trace: Trace, sizes: BatchSizes, phases: int | None) -> list[Process]
         found.append(_by_drift(trace, sizes, orders))
         if len(orders) > 1:
             found.append(_by_length(trace, sizes, orders))
+    if phases in (None, 2 * _RING) and trace.variability > _BURSTY and len(shapes) > 1:
+        found.append(_in_a_ring(trace, sizes))
     return found
 
 
@@ -69,6 +73,18 @@ def _by_length(trace: Trace, sizes: BatchSizes, orders: Array) -> Process:
     shortest = max(np.quantile(trace.pauses, 0.25), 1 / FASTEST)
     means = np.geomspace(shortest, trace.pauses.max() / 3, len(orders))
     return _start(orders, means, 0.2, sizes, np.tile(sizes.pooled, (len(orders), 1)))
+
+
+def _in_a_ring(trace: Trace, sizes: BatchSizes) -> Process:
+    """A burst in several stages and then an Erlang silence, for bursts that come regularly."""
+    is_silence = trace.pauses > trace.pauses @ trace.pauses / trace.pauses.sum() / 4
+    in_burst = max(trace.pauses @ ~is_silence / len(is_silence), 1 / FASTEST)
+    means = np.append(np.full(_RING, in_burst), trace.pauses[is_silence].mean())
+    onward = np.append(np.full(_RING, min(_RING * is_silence.mean(), 0.5)), 1.0)
+    ring = np.diag(1 - onward) + np.roll(np.diag(onward), 1, axis=1)
+    transitions = normalised(ring + 1e-9)  # EM's scaling needs every move to be possible.
+    orders = np.append(np.ones(_RING, int), _RING)
+    return Process(orders, means, transitions, sizes.grid, np.tile(sizes.pooled, (_RING + 1, 1)))
 
 
 def _start(orders: Array, means: Array, change: float, sizes: BatchSizes, shares: Array) -> Process:
