@@ -1,4 +1,4 @@
-"""The most that the reader takes. docs/spec.md lists these."""
+"""The most that the reader takes. docs/spec.md lists these, and docs/fitting.md that of a log."""
 
 MAX_SPEC_BYTES = 16 * 2**20
 MAX_DATA_BYTES = 64 * 2**20

@@ -80,3 +80,8 @@ def test_a_mistake_over_gaps_is_warned_of(fit, rng):
     assert "add --gaps" in fit("arrivals", rng.exponential(size=60), "--phases", "1").summary
     times = logs.poisson(rng, 60)
     assert "leave out --gaps" in fit("arrivals", times, "--gaps", "--phases", "1").summary
+
+
+def test_more_phases_than_gaps_are_refused(fit, rng):
+    outcome = fit("arrivals", logs.poisson(rng, 6), "--phases", "8", status=2)
+    assert "5 gaps are too few for --phases 8" in outcome.summary

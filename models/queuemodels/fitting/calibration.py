@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 
 from queuemodels.arrays import Array
 from queuemodels.fitting.em import normalised
-from queuemodels.fitting.process import FASTEST, Process
+from queuemodels.fitting.process import Process
 from queuemodels.fitting.quick_wait import quick_waits
 
 LOADS = np.array([0.3, 0.5, 0.6, 0.7, 0.8, 0.9])
@@ -87,7 +87,7 @@ def _changed(process: Process, changes: Array) -> Process:
     odds = np.exp(np.diag(staying + changes[-1]) + entering * (1 - np.eye(len(staying))))
     changed = replace(
         process,
-        means=np.maximum(process.means * np.exp(lengths), process.orders / FASTEST),
+        means=process.means * np.exp(lengths),
         transitions=normalised(process.transitions * odds),
     )
     return changed.at_unit_rate()

@@ -13,7 +13,7 @@ from scipy.linalg import expm
 from queuemodels.arrays import Array
 from queuemodels.numerics.markov import stationary_vector
 
-FASTEST = 50.0
+FASTEST = 30.0
 """The highest rate of a phase, over the mean rate. A solver's work grows with it."""
 
 
@@ -41,8 +41,11 @@ class Process:
         return stationary_vector(self.transitions, "the fitted states")
 
     def at_unit_rate(self) -> "Process":
-        rate = self.shares @ self.size_shares @ self.sizes / (self.shares @ self.means)
-        return replace(self, means=self.means * rate)
+        """Scaled to a rate of 1, with any phase that is too fast slowed to about `FASTEST`."""
+        means, customers = self.means, self.shares @ self.size_shares @ self.sizes
+        for _ in range(3):
+            means = np.maximum(means * (customers / (self.shares @ means)), self.orders / FASTEST)
+        return replace(self, means=means * (customers / (self.shares @ means)))
 
     @cached_property
     def states(self) -> Array:
