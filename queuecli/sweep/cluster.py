@@ -44,7 +44,8 @@ def _distributed() -> Any:
         return import_module("distributed")
     except ImportError:
         raise SpecError(
-            "--scheduler needs Dask, which is not installed: pip install 'queuecli[cluster]'"
+            "--scheduler needs the extra queuecli[cluster], which "
+            "`pip install distributed` provides"
         ) from None
 
 

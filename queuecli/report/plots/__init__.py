@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 FILE_FORMATS = ("png", "svg", "pdf")
-HOW_TO_INSTALL = "plots need matplotlib, which `pip install 'queuecli[plot]'` installs"
+HOW_TO_INSTALL = "plots need the extra queuecli[plot], which `pip install matplotlib` provides"
 
 
 def can_draw() -> bool:
