@@ -22,7 +22,7 @@ from queuemodels.long_times import (
     too_slow_to_forget,
 )
 from queuemodels.numerics.circle import Circle
-from queuemodels.numerics.convolution import convolve, padded, require_entries
+from queuemodels.numerics.convolution import padded, require_entries, spread_out
 from queuemodels.numerics.jets import jet_scaled
 from queuemodels.numerics.series import Series, identity, significant_length
 from queuemodels.ticks import MAX_TICKS, tick_weights, ticks_needed, uniformized
@@ -219,13 +219,12 @@ class Clock:
         if 4 * len(self.batches) > len(self.tick.head) or not len(head):
             return series @ self.tick
         flat = head.reshape(-1, head.shape[2])
-        product = np.zeros((len(head) + len(self.tick.head) - 1, head[0].size, 1))
-        product[: len(head)] = (flat @ self.quiet).reshape(len(head), -1, 1)
+        product = np.zeros((len(head) + len(self.tick.head) - 1, *head.shape[1:]))
+        product[: len(head)] = (flat @ self.quiet).reshape(head.shape)
         for matrix, sizes in self.batches:
-            moved = (flat @ matrix).reshape(len(head), -1, 1)
-            spread_out = convolve(moved, sizes[: len(self.tick.head), None, None])
-            product[: len(spread_out)] += spread_out
-        return series.product(self.tick, product.reshape(-1, *head.shape[1:]))
+            moved = spread_out((flat @ matrix).reshape(head.shape), sizes[: len(self.tick.head)])
+            product[: len(moved)] += moved
+        return series.product(self.tick, product)
 
 
 def _stochastic(power: Series) -> Series:

@@ -21,6 +21,7 @@ _FEW_SIZES = 3
 _COVERED = 0.995
 _MOST_POINTS = 25
 _SECTIONS = 16
+_CLOSE = np.outer([-1, 1], 6.0 ** -np.arange(2, 9)).ravel()
 _BLURRED = 1e-4
 _NEIGHBOURS = 1 + np.outer([-1, 1], 2.0 ** -np.arange(5, 12)).ravel()
 """Where the cdf bounds a value whose own error is over _BLURRED, as ratios of times."""
@@ -206,12 +207,17 @@ class _Time:
     def _bracket(self, level: float, relative: float) -> tuple[float, float]:
         """Times at which the cdf is surely below the level, and surely not: 0 and ∞ at worst."""
         low, high = self._rough_bracket(level)
+        near = np.zeros(0)
         while relative * high < (width := high - low) < math.inf:
             atoms = self.times.inverter.breaks.few_in(low, high)
             sections = np.linspace(low, high, _SECTIONS + 1)[1:-1]
-            points = np.concatenate([sections, atoms * (1 - 4 * ROUNDING), atoms])
-            low, high = self._narrowed(level, points, low, high)
-            if high - low > 0.7 * width or _adjoin(low, high):
+            near = near[(low < near) & (near < high)]
+            points = np.sort(np.concatenate([sections, near, atoms * (1 - 4 * ROUNDING), atoms]))
+            values, errors = self._versus(level, points)
+            low, high = _narrowed(level, points, values, errors, low, high)
+            # Where the cdf is smooth, points close to the interpolated one gain many digits.
+            near = np.interp(level, values, points) + (high - low) * _CLOSE
+            if high - low > 0.4 * width or _adjoin(low, high):
                 break
         return low, high
 
@@ -234,10 +240,18 @@ class _Time:
     def _narrowed(
         self, level: float, points: Array, low: float, high: float
     ) -> tuple[float, float]:
-        found = self.times.inverter.at(points, [self.column], versus=level)
-        values, errors = found[0][:, 0], found[1][:, 0] + self.times.bias
-        high = float(points[values - errors >= level].min(initial=high))
-        return float(points[(values + errors < level) & (points < high)].max(initial=low)), high
+        return _narrowed(level, points, *self._versus(level, points), low, high)
+
+    def _versus(self, level: float, points: Array) -> tuple[Array, Array]:
+        values, errors = self.times.inverter.at(points, [self.column], versus=level)
+        return values[:, 0], errors[:, 0] + self.times.bias
+
+
+def _narrowed(
+    level: float, points: Array, values: Array, errors: Array, low: float, high: float
+) -> tuple[float, float]:
+    high = float(points[values - errors >= level].min(initial=high))
+    return float(points[(values + errors < level) & (points < high)].max(initial=low)), high
 
 
 def _adjoin(earlier: float, later: float) -> bool:

@@ -49,6 +49,8 @@ _EXTREMES: dict[str, Callable[[list[float]], float]] = {"min": min, "max": max}
 
 def evaluate(value: Any, parameters: Parameters) -> float:
     """A number, or the text of an expression, as a finite float."""
+    if type(value) is float and abs(value) <= MAX_MAGNITUDE:
+        return value + 0.0
     if isinstance(value, bool) or not isinstance(value, str | int | float) or value == "":
         raise Problem(f"must be a number, not {described(value)}")
     try:

@@ -12,7 +12,7 @@ from queuecli.spec.tree import TOO_DEEP
 _WHOLE_PART = re.compile(r"(?<![\w.])\d{1,30}$")
 _FRACTION_PART = re.compile(r"\d+([eE][-+]?\d+)?(?![\w.])")
 _TIGHT_COLON = re.compile(r"(?:^[ -]*|[{,] *)(\w+):[^\s/]")
-_UNREADABLE = re.compile("[^\t\n\x20-\x7e\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_UNREADABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _MENDS = {
     "mapping values are not allowed": "check the indentation, and quote text that holds `: `",
     "expected ',' or ']'": "close the `[`, and put commas between its entries",

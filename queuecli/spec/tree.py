@@ -58,6 +58,9 @@ def _too_many(limit: str) -> Problem:
 def plain(value: Any, path: KeyPath = (), budget: Budget | None = None) -> Any:
     """A copy of a Python caller's value in dicts with text keys, lists and scalars."""
     budget = budget or Budget()
+    if type(value) is float:  # Most values are, and the tests below are slow.
+        budget.spend(1, 0, len(path))
+        return value
     budget.spend(1, isinstance(value, Mapping), len(path))
     if value is None or isinstance(value, bool | str):
         return value

@@ -1,5 +1,7 @@
 """Products and quotients of polynomials with matrix coefficients, the power on the first axis."""
 
+from functools import cache
+
 import numpy as np
 
 from queuemodels.arrays import Array
@@ -9,6 +11,7 @@ MAX_PRODUCT_WORK = 2e11
 MAX_ENTRIES = 2**26
 _BLOCK = 48
 _LEAF = 192
+_LEAST_FFT = 400
 
 
 def require_entries(entries: float, what: str) -> None:
@@ -32,6 +35,8 @@ def convolve(left: Array, right: Array) -> Array:
             "Fewer phases, smaller batches or shorter times take fewer"
         )
     require_entries((length + other) * rows * columns, "the arrivals during one stage")
+    if columns >= _BLOCK >= 2 * inner and length * rows * _BLOCK <= MAX_ENTRIES // 4:
+        return _convolve_wide(left, right)
     return _convolve_in_blocks(left, right)[: length + other - 1]
 
 
@@ -52,6 +57,29 @@ def _convolve_in_blocks(left: Array, right: Array) -> Array:
         for index, band in enumerate(shifts.reshape(run * inner, bands, -1).swapaxes(0, 1)):
             total[index : index + runs] += (packed @ band).reshape(runs, rows, -1)
     return total.reshape(-1, rows, run, columns).swapaxes(1, 2).reshape(-1, rows, columns)
+
+
+def _convolve_wide(left: Array, right: Array) -> Array:
+    """For a right factor with many columns: the left one becomes a band matrix."""
+    (length, rows, inner), (other, _, columns) = left.shape, right.shape
+    run = min(_BLOCK // inner, other)
+    band = toeplitz(left.swapaxes(1, 2), run, run + length - 1).T
+    total = np.zeros(((length + other - 1) * rows, columns), np.result_type(left, right))
+    for start in range(0, other, run):
+        some = right[start : start + run].reshape(-1, columns)
+        reached = (len(some) // inner + length - 1) * rows
+        total[start * rows : start * rows + reached] += band[:reached, : len(some)] @ some
+    return total.reshape(-1, rows, columns)
+
+
+def spread_out(stack: Array, weights: Array) -> Array:
+    """The product of a polynomial with matrix coefficients and one with scalar coefficients."""
+    flat = stack.reshape(len(stack), 1, -1)
+    if flat.shape[2] < _BLOCK:
+        total = convolve(flat.swapaxes(1, 2), weights[:, None, None])
+    else:
+        total = convolve(weights[:, None, None], flat)
+    return total.reshape(-1, *stack.shape[1:])
 
 
 def toeplitz(coefficients: Array, height: int, width: int) -> Array:
@@ -81,7 +109,7 @@ def padded(coefficients: Array, length: int) -> Array:
 
 def convolve_fast(left: Array, right: Array) -> Array:
     """The product of long polynomials by FFT, with an error of rounding size in each entry."""
-    if min(len(left), len(right)) < 400:
+    if min(len(left), len(right)) < _LEAST_FFT:
         return convolve(left, right)
     length = len(left) + len(right) - 1
     size = fft_size(length)
@@ -108,7 +136,8 @@ def renewal_sequence(source: Array, feedback: Array, length: int, *, fast: bool 
     response = toeplitz(_impulse_response(feedback, leaf), leaf, leaf)
     solution = np.zeros((-(-length // leaf) * leaf, rows, size), np.result_type(source, feedback))
     solution[: min(len(source), length)] = source[:length]
-    product = convolve_fast if fast else convolve
+    spectra = cache(lambda width: np.fft.rfft(feedback[:width], fft_size(width), axis=0))
+    by_fft = fast and solution.dtype.kind == "f"
     for index in range(1, len(solution) // leaf + 1):
         end = index * leaf
         block = solution[end - leaf : end].swapaxes(0, 1)
@@ -116,9 +145,16 @@ def renewal_sequence(source: Array, feedback: Array, length: int, *, fast: bool 
         # The range that ends here is as long as the lowest set bit of the index.
         span = min((index & -index) * leaf, len(feedback) - 1)
         reach = min(span, len(solution) - end)
-        if reach > 0:
-            effect = product(solution[end - span : end], feedback[: span + reach])
-            solution[end : end + reach] += effect[span : span + reach]
+        if reach <= 0:
+            continue
+        if by_fft and span * size**2 >= _LEAST_FFT:
+            # What wraps round falls on the first half, which is not used.
+            points = fft_size(2 * span)
+            spectrum = np.fft.rfft(solution[end - span : end], points, axis=0) @ spectra(2 * span)
+            effect = np.fft.irfft(spectrum, points, axis=0)
+        else:
+            effect = convolve(solution[end - span : end], feedback[: span + reach])
+        solution[end : end + reach] += effect[span : span + reach]
     return solution[:length]
 
 

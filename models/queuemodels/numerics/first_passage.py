@@ -1,7 +1,8 @@
 """The matrix G of an M/G/1-type chain: the phase in which it first comes one level down.
 
 G is the stochastic solution of G = Σ Aₖ Gᵏ. Each sweep censors the levels above,
-G ← (I − Σ Aₖ₊₁ Gᵏ)⁻¹ A₀, and subtracts nothing. Where sweeps are slow, Newton's method takes over.
+G ← (I − Σ Aₖ₊₁ Gᵏ)⁻¹ A₀, and subtracts nothing. Slow sweeps are accelerated, and where that
+is not enough, Newton's method takes over.
 """
 
 from dataclasses import dataclass
@@ -11,12 +12,15 @@ import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.errors import UnsolvableError
+from queuemodels.numerics.anderson import correction
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import ORDERS, binomials, jet_shifted
 from queuemodels.numerics.markov import TrappedError, limit_matrix, occupation
 from queuemodels.numerics.series import Series
 
 _SWEEPS = 120
+_PLAIN_SWEEPS = 5
+_DEPTH = 16
 _NEWTON_STEPS = 100
 _REDUCTIONS = 64
 _SMALL_ENTRY = 1e-8
@@ -147,12 +151,17 @@ def _reduced(blocks: Array) -> tuple[Array, int]:
 
 
 def _sweeps(blocks: Array, passage: Array) -> tuple[Array, int, float]:
-    down = blocks[0].sum(axis=1)
     changes: list[float] = []
-    ratio = 0.5
+    ratio, hastened = 0.5, 0
     # A step of Newton's method costs about as much as one sweep for each phase.
-    while len(changes) < _SWEEPS + 8 * len(down):
-        better = _normalised(occupation(evaluate(blocks[1:], passage), down) @ blocks[0])
+    while len(changes) < _SWEEPS + 8 * len(passage):
+        if len(changes) == _PLAIN_SWEEPS and ratio > 0.2 and not hastened:
+            # Small entries are far off at first, and would mislead the acceleration.
+            rough, early, _ = _hastened(blocks, passage, 1.0, 1e-5)
+            passage, late, slowness = _hastened(blocks, rough, _SMALL_ENTRY, 16 * EPSILON)
+            hastened, ratio = len(changes) + early + late, max(slowness, 0.5)
+            changes.clear()
+        better = _swept(blocks, passage)
         changes.append(float((abs(better - passage) / (better + _SMALL_ENTRY)).max()))
         passage = better
         if changes[-1] < 16 * EPSILON:
@@ -163,7 +172,39 @@ def _sweeps(blocks: Array, passage: Array) -> tuple[Array, int, float]:
                 ratio = min(recent, 0.999)
             elif recent > 0.98:
                 break
-    return passage, len(changes), changes[-1] / (1 - ratio)
+    return passage, len(changes) + hastened, changes[-1] / (1 - ratio)
+
+
+def _swept(blocks: Array, passage: Array) -> Array:
+    stays = occupation(evaluate(blocks[1:], passage), blocks[0].sum(axis=1))
+    return _normalised(stays @ blocks[0])
+
+
+def _hastened(blocks: Array, passage: Array, small: float, goal: float) -> tuple[Array, int, float]:
+    """Accelerated sweeps: the best matrix, their number, and the ratio that plain ones gain."""
+    scale, ratio = (passage + small).ravel(), 0.0
+    moves, changes = np.zeros((2, 1, min(_DEPTH, passage.size), passage.size))
+    best, least, stalled = passage, np.inf, 0
+    image = residual = scale
+    for count in range(_SWEEPS):
+        swept = _swept(blocks, passage)
+        last_image, last_residual = image, residual
+        image, residual = swept.ravel() / scale, (swept - passage).ravel() / scale
+        missed = float(abs(residual).max())
+        best, least, stalled = (swept, missed, 0) if missed < least else (best, least, stalled + 1)
+        if least < goal or stalled > (2 if least < 1e-13 else _DEPTH):
+            break
+        if count:
+            move, change = image - last_image, residual - last_residual
+            norm = float(np.linalg.norm(change)) + 1e-150
+            slot = count % moves.shape[1]
+            moves[0, slot], changes[0, slot] = move / norm, change / norm
+            if least > 1e-12:
+                ratio = min(max(ratio, 1 - norm / float(np.linalg.norm(move - change))), 0.999)
+        guess = (image - correction(moves, changes, residual[None])[0]) * scale
+        # Entries stay positive where G's are, and only there. The only stochastic solution is G.
+        passage = _normalised(np.clip(guess.reshape(swept.shape), swept / 16, swept * 16))
+    return best, count + 1, ratio
 
 
 def _newton(blocks: Array, support: Array) -> tuple[Array, int]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.errors import LimitError
+from queuemodels.numerics.anderson import correction
 from queuemodels.solvers.embedded.passages.algebra import Work
 
 _DEPTH = 8
@@ -49,18 +50,8 @@ def fixed_point(sweep: Sweep, points: int, size: int, rounding: Array, work: Wor
         if not going.all():
             active, image, residual = active[going], image[going], residual[going]
             moves, changes = moves[going], changes[going]
-        guess = _within_bounds(image - _correction(moves, changes, residual), size)
+        guess = _within_bounds(image - correction(moves, changes, residual), size)
     raise LimitError(f"the discounted matrix G did not converge in {_MOST_SWEEPS} sweeps")
-
-
-def _correction(moves: Array, changes: Array, residual: Array) -> Array:
-    """The combination of earlier moves whose changes come closest to the residual."""
-    if moves.shape[1] == 1:
-        return np.asarray(moves[:, 0] * changes[:, 0].conj() * residual)
-    adjoint = changes.conj()
-    gram = adjoint @ changes.swapaxes(1, 2) + 1e-13 * np.eye(moves.shape[1])
-    shares = np.linalg.solve(gram, adjoint @ residual[:, :, None])
-    return np.asarray((shares.swapaxes(1, 2) @ moves)[:, 0])
 
 
 def _within_bounds(flat: Array, size: int) -> Array:
