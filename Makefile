@@ -3,8 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 EXAMPLES ?= 20
 SEEDS ?= 200
+BENCH ?= peers startup scaling joint staffing transients sweep simulation fitting
+BENCH_VENV := .venv-bench
 
-.PHONY: demo test test-long figures
+.PHONY: bench demo test test-long figures
 
 demo: $(VENV)/.installed
 	$(BIN)/queuecli solve specs/examples/web-server.yaml
@@ -26,6 +28,20 @@ test-long: $(VENV)/.installed-dev
 # The figures of the five papers, from specs/papers.
 figures: $(VENV)/.installed-dev
 	$(BIN)/python scripts/figures.py figures
+
+# Every benchmark runs, and the status says whether all their targets were met.
+bench: $(BENCH_VENV)/.installed
+	@status=0; for name in $(BENCH); do \
+		printf '\n== %s\n' $$name; $(BENCH_VENV)/bin/python benchmarks/$$name.py || status=1; \
+	done; exit $$status
+
+# The peers are no dependencies of queuecli, so they get an environment of their own.
+$(BENCH_VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(BENCH_VENV)
+	$(BENCH_VENV)/bin/pip install --quiet --disable-pip-version-check --editable . \
+		'line-solver==3.0.8.*' 'ciw==3.2.*'
+	@$(BENCH_VENV)/bin/python -m compileall -q queuecli models
+	@touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

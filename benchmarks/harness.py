@@ -4,9 +4,10 @@ import multiprocessing
 import os
 import resource
 import statistics
+import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,17 +28,23 @@ class Measurement(Generic[Value]):
     """The peak resident size of the whole process, Python and NumPy included."""
 
 
-def measure(job: Callable[[], Value], repeats: int = 1) -> Measurement[Value]:
+def measure(
+    job: Callable[[], Value], repeats: int = 1, prepare: Callable[[], object] = object
+) -> Measurement[Value]:
     """Runs a job that can be pickled in a fresh process, on one thread.
 
     Only the first call pays for imports, so with three repeats or more the median leaves them out.
+    With fewer, `prepare` can do the importing before the clock starts.
     """
     os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_measured, job, repeats).result()
+        return pool.submit(_measured, job, repeats, prepare).result()
 
 
-def _measured(job: Callable[[], Value], repeats: int) -> Measurement[Value]:
+def _measured(
+    job: Callable[[], Value], repeats: int, prepare: Callable[[], object]
+) -> Measurement[Value]:
+    prepare()
     seconds = []
     for _ in range(repeats):
         start = time.process_time()
@@ -47,6 +54,18 @@ def _measured(job: Callable[[], Value], repeats: int) -> Measurement[Value]:
     unit = 1 if sys.platform == "darwin" else 1024
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
     return Measurement(value, statistics.median(seconds), peak / 1e6)
+
+
+def process_seconds(command: Sequence[object]) -> float:
+    """The CPU time of a whole process, on one thread."""
+
+    def spent() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    start, settings = spent(), os.environ | dict.fromkeys(_THREAD_SETTINGS, "1")
+    subprocess.run(list(map(str, command)), check=True, capture_output=True, env=settings)
+    return spent() - start
 
 
 def show(label: str, measurement: Measurement[Value], remark: str = "") -> None:

@@ -1,11 +1,6 @@
 """The simulator's customers a second against Ciw's, on M/M/1.
 
 queuecli gives every measure, with its interval; Ciw gives only the mean sojourn time.
-Ciw is no dependency of queuecli, so run this in an environment of its own:
-
-    python -m venv .venv-bench
-    .venv-bench/bin/pip install ciw -e .
-    .venv-bench/bin/python benchmarks/simulation.py
 """
 
 import sys

@@ -3,13 +3,10 @@
 Run it as `python benchmarks/transients.py`; it takes about a minute.
 """
 
-import resource
-import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
-from harness import SPECS, measure, show, verdict
+from harness import SPECS, measure, process_seconds, show, verdict
 
 import queuecli
 
@@ -38,19 +35,6 @@ def abhishek_example_4() -> float:
     return largest_error(curves, "by_departure")
 
 
-def process_seconds(spec: Path) -> float:
-    """CPU time, from the start of Python to the end of the report."""
-
-    def spent() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    start = spent()
-    command = [sys.executable, "-m", "queuecli", "solve", str(spec)]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    return spent() - start
-
-
 def main() -> int:
     targets = {}
     figures = {"Figure 3, 5 x 100 times": choi_figure_3, "Example 4, 4 x 200": abhishek_example_4}
@@ -60,7 +44,7 @@ def main() -> int:
         targets[f"{label} in {SECONDS_FOR_A_FIGURE:g} s"] = figure.seconds <= SECONDS_FOR_A_FIGURE
     solves = []
     for spec in sorted(SPECS.rglob("*.yaml")):
-        solves.append(process_seconds(spec))
+        solves.append(process_seconds([sys.executable, "-m", "queuecli", "solve", spec]))
         print(f"{spec.stem:<36}{solves[-1]:>6.2f} s", flush=True)
     slowest = max(solves)
     label = f"every solve under {SECONDS_FOR_A_SOLVE:g} s; the slowest takes {slowest:.2f} s"

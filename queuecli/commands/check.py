@@ -87,7 +87,7 @@ def _emit_page(
     from queuecli.report.checklist import score
     from queuecli.report.html.checks import check_tables
     from queuecli.report.html.page import Page
-    from queuecli.report.text import counted
+    from queuecli.text import counted
 
     title = f"Check of {counted(len(checked), 'spec')}"
     report = partial(check_tables, checked, verbose=verbose)

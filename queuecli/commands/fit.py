@@ -70,7 +70,7 @@ def arrivals(
     """
     from queuecli.fit.observations import read_gaps
     from queuecli.fit.sections import arrivals_section, exact_waits, yaml_text
-    from queuecli.fit.summaries import arrivals_summary, arrivals_warnings
+    from queuecli.report.fit import arrivals_summary, arrivals_warnings
     from queuemodels.fitting.arrivals import fit_arrivals
     from queuemodels.fitting.trace import Trace
 
@@ -112,7 +112,7 @@ def service(
     """
     from queuecli.fit.observations import read_service
     from queuecli.fit.sections import service_section, yaml_text
-    from queuecli.fit.summaries import service_summary, service_warnings
+    from queuecli.report.fit import service_summary, service_warnings
     from queuemodels.fitting.service import fit_service
 
     with progress(f"reading {source}"):

@@ -15,7 +15,7 @@ import click
 
 from queuecli.commands.bars import Bars
 from queuecli.errors import SpecError
-from queuecli.report.text import encoding_of, printable
+from queuecli.text import encoding_of, printable
 from queuemodels.progress import listening
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from itertools import count
 import numpy as np
 from rich.text import Text
 
-from queuecli.report.numbers import number
+from queuecli.digits import number
 from queuecli.report.screen import BLOCKS, GUTTER, Screen
 from queuemodels.arrays import Array
 from queuemodels.results import Estimate, Estimates

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from queuecli.report.numbers import ALL_DIGITS, given, number
+from queuecli.digits import ALL_DIGITS, given, number
 from queuecli.report.screen import Screen, spaced
-from queuecli.report.text import counted
 from queuecli.result.verdicts import CheckedSpec, Verdict, tally
 from queuecli.spec import Expectation
+from queuecli.text import counted
 from queuemodels.results import Estimate
 
 _MARGIN = 6

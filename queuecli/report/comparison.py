@@ -5,9 +5,9 @@ from string import ascii_uppercase
 
 from rich.text import Text
 
+from queuecli.digits import change, number
 from queuecli.report.joint import correlations
 from queuecli.report.listing import points_of
-from queuecli.report.numbers import change, number
 from queuecli.report.outline import Outline, is_zero, outline_of
 from queuecli.report.screen import Screen, spaced
 from queuecli.report.summary import model_line, statistic_names

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from queuecli.report.text import spreadsheet_text
 from queuecli.result.differences import Comparison, Difference
 from queuecli.result.document import document_of, plain
 from queuecli.result.findings import Findings
 from queuecli.result.tree import Path, dotted, elements
 from queuecli.result.verdicts import CheckedSpec, Verdict, tally
+from queuecli.text import spreadsheet_text
 from queuemodels.results import Estimate, Estimates
 
 Row = Sequence[str | float | None]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from rich.text import Text
 
-from queuecli.report.numbers import bound, given
+from queuecli.digits import bound, given
 from queuecli.report.outline import Outline
 from queuecli.report.screen import Screen
 from queuecli.result.findings import Findings

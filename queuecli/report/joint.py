@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from rich.text import Text
 
-from queuecli.report.numbers import Writer
+from queuecli.digits import Writer
 from queuecli.report.outline import writer_of
 from queuecli.report.screen import Screen
 from queuecli.result.findings import Findings

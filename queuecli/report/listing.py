@@ -4,9 +4,9 @@ from typing import Any
 
 from rich.text import Text
 
+from queuecli.digits import ALL_DIGITS, Writer, bound, given, number
 from queuecli.report.diagnostics import notes
 from queuecli.report.joint import corner
-from queuecli.report.numbers import ALL_DIGITS, Writer, bound, given, number
 from queuecli.report.outline import writer_of
 from queuecli.report.screen import Screen, spaced
 from queuecli.result.findings import Findings

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from queuecli.report.numbers import Writer, interval, number, standard_deviation
+from queuecli.digits import Writer, interval, number, standard_deviation
 from queuecli.result.findings import Findings
 from queuecli.result.tree import Leaves, Path
 from queuemodels.results import Estimate

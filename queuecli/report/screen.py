@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from queuecli.report.text import encoding_of, printable
+from queuecli.text import encoding_of, printable
 
 BLOCKS = " ▁▂▃▄▅▆▇█"
 GUTTER = 12

@@ -4,10 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from rich.text import Text
 
-from queuecli.report.chart import bar_chart
-from queuecli.report.diagnostics import diagnostics
-from queuecli.report.joint import joint_section
-from queuecli.report.numbers import (
+from queuecli.digits import (
     FEWEST_DIGITS,
     SUMMARY_DIGITS,
     Writer,
@@ -15,16 +12,19 @@ from queuecli.report.numbers import (
     labels,
     number,
 )
+from queuecli.report.chart import bar_chart
+from queuecli.report.diagnostics import diagnostics
+from queuecli.report.joint import joint_section
 from queuecli.report.outline import Outline, Variable, is_zero, outline_of
 from queuecli.report.screen import Screen, spaced
 from queuecli.report.selection import charted
-from queuecli.report.text import counted
 from queuecli.report.transient import transient_section
 from queuecli.result.findings import Findings
 from queuecli.result.names import quantile_level
 from queuecli.result.solution import Run
 from queuecli.result.tree import Path, dotted, elements
 from queuecli.spec import Spec
+from queuecli.text import counted
 from queuemodels.results import Estimate
 
 _BORROWED = ("diagnostics", "borrowed")

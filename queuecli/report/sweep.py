@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from queuecli.report.numbers import ALL_DIGITS, bound, labels, number
+from queuecli.digits import ALL_DIGITS, bound, labels, number
 from queuecli.report.screen import Screen, spaced
-from queuecli.report.text import counted
 from queuecli.result.notes import relative_error
 from queuecli.sweep.grid import Axis, Value
 from queuecli.sweep.outcome import Sweep, alike, example, label, written
 from queuecli.sweep.rows import Row
+from queuecli.text import counted
 
 _ABSENT = "-"
 _MOST_REASONS = 8

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from rich.text import Text
 
-from queuecli.report.numbers import Writer, number
+from queuecli.digits import Writer, number
 from queuecli.report.outline import writer_of
 from queuecli.report.screen import BLOCKS, GUTTER, Screen, spaced
 from queuecli.result.findings import Findings

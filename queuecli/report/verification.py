@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from queuecli.digits import interval, number
 from queuecli.report.data import Row
-from queuecli.report.numbers import interval, number
 from queuecli.result.document import plain
 from queuecli.result.solution import HEADING
 from queuecli.result.tree import dotted

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from queuecli.report.numbers import labels
-from queuecli.report.text import counted
+from queuecli.digits import labels
 from queuecli.sweep.goals import Objective, overlap
 from queuecli.sweep.grid import Value
 from queuecli.sweep.plan import Plan
 from queuecli.sweep.rows import Row
+from queuecli.text import counted
 
 _MOST_NAMED = 3
 _MOST_WARNINGS = 5

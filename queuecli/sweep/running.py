@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, nullcontext
 
-from queuecli.report.text import counted
 from queuecli.sweep.outcome import Sweep, sweep_of
 from queuecli.sweep.plan import Plan
 from queuecli.sweep.rows import Row, solved_row
 from queuecli.sweep.workers import BreakdownError, Workers, local_workers
+from queuecli.text import counted
 from queuemodels.progress import task
 
 _LARGEST_SHARE = 100

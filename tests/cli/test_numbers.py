@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from queuecli.report.numbers import bound, change, number, standard_deviation
+from queuecli.digits import bound, change, number, standard_deviation
 from queuemodels.results import Estimate
 
 

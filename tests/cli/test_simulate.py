@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import queuecli
-from queuecli.report.numbers import interval
+from queuecli.digits import interval
 from queuemodels.results import Estimate
 from queuemodels.simulation import DEFAULT_CUSTOMERS
 

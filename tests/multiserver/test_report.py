@@ -1,6 +1,6 @@
 """The points of a cdf, as a report heads its columns."""
 
-from queuecli.report.numbers import labels
+from queuecli.digits import labels
 
 
 def test_a_recurring_point_is_cut_short_unless_that_confuses_it():

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
+from queuecli.digits import ALL_DIGITS, number
 from queuecli.report.checklist import expected, score
-from queuecli.report.numbers import ALL_DIGITS, number
 from queuecli.report.screen import Screen
 from queuecli.result.verdicts import CheckedSpec, Verdict
 

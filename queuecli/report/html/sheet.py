@@ -9,7 +9,7 @@ from itertools import groupby
 from rich.text import Text
 
 from queuecli.report.screen import GUTTER, Screen
-from queuecli.report.text import printable
+from queuecli.text import printable
 
 _VERDICTS = {
     **dict.fromkeys(("ok", "passed"), "good"),

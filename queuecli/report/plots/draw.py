@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from queuecli.report.plots.panels import Axis, Bars, Curves, HeatMap, Marks, Panel, Series
 from queuecli.report.plots.style import ALERT, COLOURS, INK, MUTED, PAPER
-from queuecli.report.text import printable
+from queuecli.text import printable
 
 _MARKS: dict[str, dict[str, Any]] = {
     "best": {"marker": "*", "ms": 15, "mfc": ALERT, "mec": PAPER, "mew": 0.8, "zorder": 5},

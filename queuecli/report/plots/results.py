@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from queuecli.digits import interval, number
 from queuecli.report.comparison import key_of
-from queuecli.report.numbers import interval, number
 from queuecli.report.plots.distributions import COUNTS, Variable, pmf_panel, tail_panel
 from queuecli.report.plots.joint import joint_panels
 from queuecli.report.plots.panels import Bar, Bars, Panel, Picture

@@ -8,9 +8,9 @@ import numpy as np
 
 from queuecli.report.plots.panels import HeatMap, Panel, Picture
 from queuecli.report.plots.slices import Slice, heat_map, lines
-from queuecli.report.text import counted
 from queuecli.sweep.grid import Axis, Value
 from queuecli.sweep.outcome import Sweep, label, written
+from queuecli.text import counted
 
 _MOST_PANELS = 9
 _MOST_LINES = 4
