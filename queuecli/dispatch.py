@@ -40,6 +40,21 @@ def _asks_about_classes(queue: Queue, analysis: Analysis) -> bool:
     return len(queue.arrivals.class_rates) > 1 or analysis.joint is not None
 
 
+def _is_slow_in_embedded(queue: Queue) -> bool:
+    """A long tail under slowly changing phases, as when lognormal service meets a fitted log."""
+    from queuemodels.distributions import Distribution
+    from queuemodels.long_times import is_long_remembered
+
+    service = queue.service
+    return isinstance(service, Distribution) and is_long_remembered(queue.arrivals, service)
+
+
+def _suits_workload(queue: Queue, analysis: Analysis) -> bool:
+    return not queue.slotted and (
+        _asks_about_classes(queue, analysis) or _is_slow_in_embedded(queue)
+    )
+
+
 BACKENDS = {
     "embedded": "queuemodels.solvers.embedded",
     "workload": "queuemodels.solvers.workload",
@@ -51,7 +66,7 @@ BACKENDS = {
 """Each backend's module, in order of preference. One is imported only when its turn comes."""
 
 PREFERRED_WHERE: dict[str, Callable[[Queue, Analysis], bool]] = {
-    "workload": lambda queue, analysis: not queue.slotted and _asks_about_classes(queue, analysis),
+    "workload": _suits_workload,
     "age": lambda queue, analysis: queue.slotted and _asks_about_classes(queue, analysis),
 }
 """The backends that go to the front of that order for some models."""
@@ -87,12 +102,14 @@ def solve(queue: Queue, analysis: Analysis, forced: str | None = None) -> tuple[
             continue
         if (lender := backend(loan.lender)).obstacle(queue, analysis) is None:
             run = partial(lender.solve, queue, analysis)
-            lent = [each for each in loan.measures if _is_defined(each, queue, analysis)]
+            lent = [each for each in loan.measures if _is_lent(each, queue, analysis)]
             measures = with_loan(measures, Lender(loan.lender, run), lent)
     return name, measures
 
 
-def _is_defined(measure: str, queue: Queue, analysis: Analysis) -> bool:
+def _is_lent(measure: str, queue: Queue, analysis: Analysis) -> bool:
+    if measure in ("busy_period", "arrivals_per_service"):
+        return not _is_slow_in_embedded(queue)
     conditions = {
         "transient": analysis.transient is not None,
         "passage_time": analysis.passage is not None,

@@ -5,10 +5,14 @@ import math
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.arrivals import Arrivals
+from queuemodels.distributions import Distribution
 from queuemodels.errors import LimitError
 from queuemodels.numerics.jets import ORDERS, jet_scaled
+from queuemodels.ticks import ticks_needed, uniformized
 
 _MAX_LONG_TICKS = 2**20
+_MANY_TICKS = 2**16
 MOST_REMEMBERED = 1e-7
 """Past this, the error of taking the phase as forgotten can no longer be told."""
 
@@ -18,6 +22,17 @@ def too_slow_to_forget() -> LimitError:
         "a time has so long a tail, and the arrival phases or service types change so slowly, "
         "that the phase after the longest times cannot be found within the limit on the work"
     )
+
+
+def is_long_remembered(arrivals: Arrivals, time: Distribution) -> bool:
+    """Whether both the time's tail and the phase's memory last for very many ticks."""
+    if arrivals.slotted or arrivals.phases == 1:
+        return False
+    rate, _ = uniformized(arrivals, aperiodic=True)
+    if ticks_needed(time, rate, 1e-18) < _MANY_TICKS:
+        return False
+    gap = -np.sort(np.linalg.eigvals(arrivals.generator).real)[-2]
+    return bool(gap * _MANY_TICKS < 46 * rate)
 
 
 def ticks_to_forget(tick: Array, shares: Array, cut: int, negligible: float) -> tuple[int, float]:

@@ -128,3 +128,13 @@ def test_an_uncovered_model_names_each_feature_once_and_no_backend(spec, feature
     message = str(refusal.value)
     assert [message.count(feature) for feature in features] == [1] * len(features)
     assert "embedded" not in message
+
+
+def test_a_long_tail_under_slow_phases_goes_to_workload():
+    """The two phases have one rate, so this is M/G/1."""
+    arrivals = {"type": "mmpp", "generator": [[-1e-5, 1e-5], [1e-5, -1e-5]], "rates": [0.25, 0.25]}
+    result = queuecli.solve({"arrivals": arrivals, "service": LOGNORMAL | {"cv": 2}})
+    assert result.solver == "workload"
+    assert abs(result.waiting_time.mean - 0.25 * 20 / (2 * 0.5)) <= result.waiting_time.error.mean
+    assert abs(result.busy_period.mean - 2 / 0.5) <= result.busy_period.error.mean
+    assert list(result.diagnostics.borrowed) == []

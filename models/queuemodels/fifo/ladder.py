@@ -75,15 +75,17 @@ def ladder_of(queue: Queue) -> Ladder:
     """For one server. A heavy tail is cut where the phase has been forgotten."""
     rate, _ = uniformized(queue.arrivals, aperiodic=True)
     needed = (tick_reach(time, rate) for time in service_times(queue).values())
+    near = None
     for cut in (None,) if queue.slotted or max(needed) <= _MOST_TICKS_UNCUT else _CUTS:
         servers = Servers.single(queue, rate, cut)
         blocks = _blocks(queue, servers, cut)
-        passage = first_passage(blocks.whole())
+        passage = first_passage(blocks.whole(), near)
         defect = 0.0
         if cut is not None and blocks.tail is not None:
             defect = passage.memory(cut) * float(blocks.tail[1].sum(axis=1).max())
         if defect < 1e-14 or blocks.head.size > 2**20:
             break
+        near = passage.matrix if defect < 1e-3 else None
     if defect > 1e-7:
         raise LimitError(
             "a service time has so long a tail, and the arrival phases change so slowly, that the "

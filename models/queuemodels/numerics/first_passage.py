@@ -21,6 +21,7 @@ from queuemodels.numerics.series import Series
 _SWEEPS = 120
 _PLAIN_SWEEPS = 5
 _DEPTH = 16
+_MOST_PHASES_AT_ONCE = 16
 _NEWTON_STEPS = 100
 _REDUCTIONS = 64
 _SMALL_ENTRY = 1e-8
@@ -99,16 +100,19 @@ def _times(stack: Array, matrix: Array) -> Array:
     return np.asarray(stack.reshape(-1, len(matrix)) @ matrix).reshape(stack.shape)
 
 
-def first_passage(blocks: Array) -> FirstPassage:
-    """G for the blocks A₀, A₁, … of a chain that drifts down."""
+def first_passage(blocks: Array, near: Array | None = None) -> FirstPassage:
+    """G for the blocks A₀, A₁, … of a chain that drifts down. `near` is G of nearly that chain."""
     if blocks.shape[1] == 1:
         return FirstPassage(np.ones((1, 1)), 0, abs(float(blocks.sum()) - 1), 0.0)
     blocks = padded(blocks, max(len(blocks), 2))
-    guess, reductions = _reduced(blocks) if len(blocks) == 3 else (_first_guess(blocks), 0)
+    if near is not None:
+        guess, steps = _newton(blocks, near > 0, near)
+    else:
+        guess, steps = _reduced(blocks) if len(blocks) == 3 else (_first_guess(blocks), 0)
     passage, iterations, error = _sweeps(blocks, guess)
-    iterations += reductions
-    if error > 256 * EPSILON:
-        passage, newton_steps = _newton(blocks, passage > 0)
+    iterations += steps
+    if error > 256 * EPSILON and near is None:
+        passage, newton_steps = _newton(blocks, passage > 0, np.zeros(passage.shape))
         passage, polishing, error = _sweeps(blocks, passage)
         iterations += newton_steps + polishing
     residual = float(abs(evaluate(blocks, passage) - passage).sum(axis=1).max())
@@ -207,31 +211,41 @@ def _hastened(blocks: Array, passage: Array, small: float, goal: float) -> tuple
     return best, count + 1, ratio
 
 
-def _newton(blocks: Array, support: Array) -> tuple[Array, int]:
-    """From 0, whence it converges (Latouche, IMA Journal of Numerical Analysis 14, 1994)."""
-    passage = np.zeros(blocks.shape[1:])
+def _newton(blocks: Array, support: Array, passage: Array) -> tuple[Array, int]:
+    """From near G, or from 0 (Latouche, IMA Journal of Numerical Analysis 14, 1994)."""
     previous = np.inf
     for step in range(1, _NEWTON_STEPS + 1):
         folded = fold(blocks, passage)
         correction = newton_correction(folded[1:], passage, folded[0] - passage)
         passage = passage + correction
         size = float(abs(correction).max())
-        if size < 4 * EPSILON or (size < 1e-7 and size > 0.9 * previous):
+        # Where it converges quadratically, the next correction is this small.
+        coming = size * (size / previous) ** 2 if step > 1 else size
+        if coming < EPSILON / 100 or size < 4 * EPSILON or 0.9 * previous < size < 1e-7:
             return _normalised(np.where(support, abs(passage), 0.0)), step
         previous = size
     raise UnsolvableError(f"the iteration for G did not converge in {_NEWTON_STEPS} Newton steps")
 
 
+def _powers(matrix: Array, count: int) -> Array:
+    powers = np.eye(len(matrix), dtype=matrix.dtype)[None]
+    while len(powers) < count:
+        powers = np.concatenate([powers, _times(powers, powers[-1] @ matrix)])
+    return powers[:count]
+
+
 def newton_correction(folded: Array, passage: Array, residual: Array) -> Array:
-    """Solves X − Σ folded[k] X Gᵏ = residual, a column at a time in the Schur basis of G."""
+    """Solves X − Σ folded[k] X Gᵏ = residual; if large, by columns in the Schur basis of G."""
+    length, size, _ = folded.shape
+    if size <= _MOST_PHASES_AT_ONCE:
+        coupling = np.tensordot(folded, _powers(passage, length), (0, 0)).transpose(0, 3, 1, 2)
+        system = np.eye(size**2) - coupling.reshape(size**2, -1)
+        return np.linalg.solve(system, residual.ravel()).reshape(size, size)
+
     from scipy.linalg import schur
 
     triangle, basis = schur(passage, output="complex")
-    length, size, _ = folded.shape
-    powers = np.eye(size, dtype=complex)[None]
-    while len(powers) < length:
-        powers = np.concatenate([powers, powers @ (powers[-1] @ triangle)])
-    powers = powers[:length]
+    powers = _powers(triangle, length)
     wide = folded.swapaxes(0, 1).reshape(size, -1)
     columns = np.asarray(residual @ basis)
     for j in range(size):

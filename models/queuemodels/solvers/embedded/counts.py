@@ -110,8 +110,11 @@ class Counts:
         error, capacity = self.pmf_error, self.queue.capacity
         if capacity is not None:
             return Pmf(self._recipe(name).within_capacity(capacity), 0.0, error)
-        target, previous = pmf_target(self.analysis), 1.0
-        for length in self._lengths():
+        target, previous, least = pmf_target(self.analysis), 1.0, 0.0
+        lengths = list(self._lengths())
+        for length in lengths:
+            if length < min(least, lengths[-1]):
+                continue
             balance, waiting = self.levels(length)
             if max(stage.defect for stage in balance.cycle.stages.values()) > error:
                 break
@@ -120,6 +123,9 @@ class Counts:
             if pmf.beyond < max(target, error) or self._is_heavy(pmf, previous):
                 break
             previous = pmf.beyond
+            if self._cut is not None:
+                # A tail that fell on at this rate would need that much; a heavy one needs more.
+                least = length * min(math.log(target) / math.log(min(previous, 0.5)), 4.0)
         return pmf
 
     def _is_heavy(self, pmf: Pmf, previous: float) -> bool:
@@ -135,8 +141,9 @@ class Counts:
         chain, cut = self.balance.chain, self._cut
         if cut is not None:
             yield cut * 3 // 4
-            while (cut := 4 * cut) <= longest_cut(chain):
-                yield cut * 3 // 4
+            while 4 * cut <= longest_cut(chain):
+                yield from (2 * cut * 3 // 4, 4 * cut * 3 // 4)
+                cut *= 4
             return
         limit = min(MAX_PMF_LENGTH, MAX_ENTRIES // (8 * chain.cycle.size))
         jet = self._recipe("at_departures").jet
