@@ -87,7 +87,7 @@ class Unbounded(Atomic):
 class Deterministic(Bounded):
     value: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return np.full(size, float(self.value))
 
     def moment(self, order: int) -> float:
@@ -105,7 +105,7 @@ class Discrete(Bounded):
     values: Array
     probabilities: Array
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return self.support[0][np.searchsorted(self._cuts, rng.random(size), side="right")]
 
     @cached_property
@@ -125,7 +125,7 @@ class Geometric(Unbounded):
 
     p: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return rng.geometric(self.p, size).astype(float)
 
     def moment(self, order: int) -> float:
@@ -162,7 +162,7 @@ class Geometric(Unbounded):
 class Poisson(Unbounded):
     expected: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return rng.poisson(self.expected, size).astype(float)
 
     def horizon(self, negligible: float) -> float:

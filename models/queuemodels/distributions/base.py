@@ -43,7 +43,7 @@ class Distribution(ABC):
         return self.moment(1)
 
     @abstractmethod
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         """Independent draws, as floats."""
 
     def transform(self, s: Array | complex) -> Array:

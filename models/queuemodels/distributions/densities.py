@@ -100,7 +100,7 @@ class Uniform(Density):
     low: float
     high: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return rng.uniform(self.low, self.high, size)
 
     def moment(self, order: int) -> float:
@@ -143,7 +143,7 @@ class Lognormal(Density):
     mu: float
     sigma: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return rng.lognormal(self.mu, self.sigma, size)
 
     def moment(self, order: int) -> float:
@@ -179,7 +179,7 @@ class Weibull(Density):
     shape: float
     scale: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return self.scale * rng.weibull(self.shape, size)
 
     def moment(self, order: int) -> float:
@@ -221,7 +221,7 @@ class Pareto(Density):
     shape: float
     minimum: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return self.minimum * (1 + rng.pareto(self.shape, size))
 
     def moment(self, order: int) -> float:

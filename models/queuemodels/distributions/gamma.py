@@ -16,7 +16,7 @@ class Gamma(Distribution):
     shape: float
     rate: float
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         return rng.standard_gamma(self.shape, size) / self.rate
 
     def moment(self, order: int) -> float:

@@ -18,7 +18,7 @@ class Mixture(Distribution):
     def _choices(self) -> list[tuple[float, Distribution]]:
         return [pair for pair in zip(self.weights, self.components, strict=True) if pair[0] > 0]
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         weights, components = zip(*self._choices, strict=True)
         counts = rng.multinomial(size, np.array(weights) / math.fsum(weights))
         draws = [each.sample(rng, count) for each, count in zip(components, counts, strict=True)]

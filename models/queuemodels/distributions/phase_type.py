@@ -34,7 +34,7 @@ class PhaseType(Unbounded):
     def _occupation(self) -> Array:
         return occupation(self.matrix, self._exits)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Array:
+    def sample(self, rng: "np.random.Generator", size: int) -> Array:
         phases = len(self.initial)
         leaving, cuts = self._jumps
         totals, running = np.zeros(size), np.arange(size)
