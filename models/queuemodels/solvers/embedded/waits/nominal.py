@@ -41,21 +41,23 @@ class SummedTimes:
             found = stay.found(length)
             both = np.concatenate([stay.arrived(found, ahead)[..., 0], found.sum(axis=3)])
             self.tables.append((stay, both.reshape(len(both), -1)))
-        self.work = sum(table.size for _, table in self.tables)
+        self.work = sum(table.size for _, table in self.tables) // 8 + 4 * length
 
     def transform(self, discount: Discount) -> Array:
         main = self.balance.cycle.regimes[-1]
         service = main.service.transitions - service_loss(main, discount)
         services = matrix_powers(service, self.length + 1).sum(axis=3).reshape(len(service), -1)
+        # Complex numbers are taken as pairs of real ones, since the tables are real.
+        pairs = np.ascontiguousarray(services.T, complex).view(float)
         total = np.zeros((len(service), 3), complex)
         for stay, table in self.tables:
             ticks, width, types = len(table) // 2, table.shape[1], service.shape[1]
             rest = discount.remaining(stay.time, ticks)
             rest = rest * setup_ahead(self.balance, stay, discount)[:, None]
-            arrived, present = rest @ table[:ticks], rest @ table[ticks:]
-            pairs = [(arrived, 0), (arrived, types), (present, 0)]
-            for column, (weights, shift) in enumerate(pairs):
-                total[:, column] += (weights * services[:, shift : shift + width]).sum(axis=1)
+            arrived, present = np.split(table @ pairs[:width], 2)
+            served = table[:ticks] @ pairs[types : types + width]
+            for column, by_ticks in enumerate((arrived, served, present)):
+                total[:, column] += (rest * by_ticks.view(complex).T).sum(axis=1)
         return total
 
 

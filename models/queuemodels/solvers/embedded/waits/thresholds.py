@@ -20,9 +20,12 @@ class Thresholds:
     def __init__(self, balance: Balance, stays: list[Stay]) -> None:
         self.balance, self.clock = balance, balance.cycle.clock
         self.policy, self.length = balance.queue.policy, balance.queue.policy.start_at
+        stages = idle_stages(self.policy)
+        # No threshold is left to wait for during a setup that service follows at once.
+        self.last_setup = stages.pop().time if stages[-1].state == "setup" else None
         self.powers = {
             stage: stage_powers(self.clock, stage.time, self.length, lumped=False)
-            for stage in idle_stages(self.policy)
+            for stage in stages
         }
         self.after = {
             stage: Mixing.of(powers[: 1 if stage.time is None else None])
@@ -32,7 +35,7 @@ class Thresholds:
         self.arrived: dict[IdleStage, Array] = {}
         self.work = 0
         for stay in stays:
-            if stay.stage is not None:
+            if stay.stage is not None and stay.stage in self.powers:
                 before = self.before[stay.stage] = Mixing.of(stay.found(self.length))
                 table = stay.arrived_with(before.basis, self.length)[: self.length - 1]
                 self.arrived[stay.stage], after = table, self.after[stay.stage]
@@ -44,7 +47,7 @@ class Thresholds:
     def transform(self, discount: Discount) -> Array:
         main, points = self.balance.cycle.regimes[-1], len(discount.s)
         table = np.zeros((points, self.length, self.clock.arrivals.phases), complex)
-        nominal = np.ones(points)
+        nominal = np.ones(points) if self.last_setup is None else discount.whole(self.last_setup)
         total = np.zeros((points, self.length, self.balance.cycle.types), complex)
         for stage in reversed(self.powers):
             if stage.until is not None:
