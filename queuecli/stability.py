@@ -20,8 +20,9 @@ def stability_mend(spec: Spec, load: float) -> str:
         mean_service = load * queue.servers / queue.arrivals.rate
         if not (queue.slotted and mean_service / load <= 1):
             changes.append(_faster_service(spec, load, mean_service))
-        if queue.servers > 1:
-            changes.append(f"`servers` of {int(load * queue.servers) + 1} or more")
+        # Work of exactly n servers needs one more, even where rounding left it just under n.
+        servers = int(load * queue.servers * (1 + 1e-13)) + 1
+        changes.append(f"`servers` of {max(servers, queue.servers + 1)} or more")
         changes.append("a `capacity`, past which customers are lost")
     return "It would be stable with any one of:" + "".join(f"\n  {each}" for each in changes)
 

@@ -20,6 +20,7 @@ from queuecli.commands.sweep import sweep
 from queuecli.errors import SpecError
 from queuemodels.errors import UnsolvableError
 
+_KEYS_TAKEN_FOR_OPTIONS = ("servers", "capacity")
 _EPILOG = """\b
 Start from an example:
   queuecli examples web-server > queue.yaml
@@ -41,6 +42,13 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except click.NoSuchOption as error:
+            key = error.option_name.removeprefix("--")
+            takes_set = error.ctx and "settings" in (each.name for each in error.ctx.command.params)
+            if key not in _KEYS_TAKEN_FOR_OPTIONS or not takes_set:
+                raise
+            mend = f"`{key}` is a key of the spec, and no option; write --set {key}=N"
+            raise click.UsageError(mend, error.ctx) from None
         except SpecError as error:
             complain(str(error))
             ctx.exit(Status.BAD_INPUT)

@@ -27,9 +27,20 @@ _STATUS_BY_GRAVITY = {
     "unsolvable": Status.UNSOLVABLE,
     "failed": Status.FAILED,
 }
+_EPILOG = """\b
+A spec states what it expects like this:
+  expect:
+    - {measure: waiting_time.quantiles.p99, at_most: 2}
+    - {measure: in_system.mean, equals: 4, within: 1e-6}
+
+\b
+Examples:
+  queuecli check queue.yaml --verbose
+  queuecli check specs/
+"""
 
 
-@click.command()
+@click.command(epilog=_EPILOG)
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 @options.settings
 @options.solver

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from queuecli.dispatch import BACKENDS
+from queuecli.errors import SpecError
 from queuecli.report.plots import FILE_FORMATS, HOW_TO_INSTALL, can_draw
 
 FORMATS = ("table", "json", "csv", "html")
@@ -29,7 +30,7 @@ def _picture_file(ctx: click.Context, option: click.Parameter, name: str | None)
     if Path(name).suffix[1:].lower() not in FILE_FORMATS:
         raise click.BadParameter(f"{name!r} must end in .png, .svg or .pdf")
     if not can_draw():
-        raise click.UsageError(HOW_TO_INSTALL)
+        raise SpecError(HOW_TO_INSTALL)
     return _destination(ctx, option, name)
 
 
@@ -43,7 +44,8 @@ settings = click.option(
     "settings",
     metavar="NAME=VALUE",
     multiple=True,
-    help="Change a parameter, or a dotted path into the spec such as service.mean. Repeatable.",
+    help="Change a parameter, or a dotted path into the spec such as service.mean. "
+    "The value null removes a key. Repeatable.",
 )
 measures = click.option(
     "-m",
@@ -62,8 +64,9 @@ output_format = click.option(
     "-f",
     "--format",
     "output_format",
+    metavar="FORMAT",
     type=click.Choice(FORMATS, case_sensitive=False),
-    help="Default: table, or what the suffix of --output says.",
+    help="table, json, csv or html. Default: table, or what the suffix of --output says.",
 )
 plot = click.option(
     "--plot",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from queuecli.report.screen import Screen
 
 _ERASE_LINE = "\r\x1b[K"
+_NARROWEST = 40
 
 
 def emit(text: str, output: Path | None) -> None:
@@ -97,10 +99,22 @@ def _tell(label: str, colour: str, message: str) -> None:
     if sys.stderr is None:
         return
     label += ":"
+    lines = [printable(line) for line in f"{label} {message}".split("\n")]
+    # A log or a pipe keeps each message on its line, to be searched.
+    text = "\n".join(map(_wrapped, lines) if sys.stderr.isatty() else lines)
     if _takes_escapes(sys.stderr) and not os.environ.get("NO_COLOR"):
-        label = click.style(label, fg=colour, bold=True)
-    text = "\n".join(map(printable, message.split("\n")))
-    _write(sys.stderr, f"{label} {text}\n")
+        text = click.style(label, fg=colour, bold=True) + text.removeprefix(label)
+    _write(sys.stderr, f"{text}\n")
+
+
+def _wrapped(line: str) -> str:
+    """Broken between words. An indented line may be a command to copy, and stays whole."""
+    if line.startswith(" "):
+        return line
+    width = max(shutil.get_terminal_size().columns, _NARROWEST)
+    return textwrap.fill(
+        line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
 
 
 def _write(stream: TextIO, text: str) -> None:

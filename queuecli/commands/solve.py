@@ -11,6 +11,11 @@ from queuecli.commands.results import emit_result, findings_to_show, picture_of
 from queuecli.commands.sources import SpecReader
 
 _EPILOG = """\b
+Common measures (--format csv lists them all):
+  waiting_time.mean    sojourn_time.quantiles.p99    wait_probability
+  in_queue.mean        in_system.pmf.0               loss_probability
+
+\b
 Examples:
   queuecli solve queue.yaml
   queuecli solve queue.yaml --set capacity=50 --measure loss_probability

@@ -24,7 +24,7 @@ Examples:
   queuecli sweep queue.yaml --vary arrivals.rate=10:45:5 -m sojourn_time.mean
   queuecli sweep queue.yaml --vary servers=1:10 --minimize servers \\
       --where 'sojourn_time.quantiles.p99 < 2'
-  queuecli sweep queue.yaml --vary first=1:8 --vary gap=0:12 --minimize cost.total
+  queuecli sweep queue.yaml --vary servers=1:3 --vary capacity=5,10,20
 """
 
 

@@ -48,8 +48,10 @@ def _legend(keys: Sequence[str], results: Sequence[Findings], screen: Screen) ->
     for key, name, findings in zip(keys, names, results, strict=True):
         spec = findings.solution.spec
         title = f"{name} ({spec.origin})" if names.count(name) > 1 and spec.origin else name
-        model = model_line(findings) + (f" (time unit: {spec.time_unit})" if spec.time_unit else "")
-        gutter = len(keys[-1]) + 2
+        model, gutter = model_line(findings), len(keys[-1]) + 2
+        if spec.time_unit:
+            unit = f"(time unit: {spec.time_unit})"
+            model += (" " if gutter + len(f"{model} {unit}") <= screen.prose_width else "\n") + unit
         joint = ": " if gutter + len(f"{title}: {model}") <= screen.prose_width else "\n"
         lines += screen.paragraph(key, title + joint + model, gutter)
     return lines

@@ -14,6 +14,8 @@ from queuecli.result.tree import Path, dotted
 from queuemodels.results import Estimate
 
 _KINDS = {"bound": "proven", "estimate": "estimated"}
+_SIZES = ("block_size", "blocks")
+"""Under `truncation`, but no points at which anything is cut."""
 
 
 def diagnostics(findings: Findings, outline: Outline, screen: Screen) -> list[Text]:
@@ -70,7 +72,7 @@ def _truncation(findings: Findings, outline: Outline) -> Iterator[str]:
             break
     for name, value in _table(findings, "truncation").items():
         is_point = value >= 1 and float(value).is_integer()
-        if name == "block_size":  # a size, and no point at which anything is cut
+        if name.rpartition(".")[2] in _SIZES:
             yield f"{name} {given(value)}"
         else:
             yield f"{name} at {given(value)}" if is_point else f"{name} {value:.2g}"

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from queuecli.result.absences import absence_notes
 from queuecli.result.lookup import AbsentMeasureError, Found
-from queuecli.result.notes import absence_notes, cut_pmf_notes, tolerance_warnings
+from queuecli.result.notes import cut_pmf_notes, tolerance_warnings
 from queuecli.result.solution import Solution, explained
 from queuecli.result.tree import Leaves, Path, dotted, is_named, leaves
 from queuemodels.errors import UnavailableError, UnsolvableError

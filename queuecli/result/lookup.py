@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from queuecli.errors import SpecError
-from queuecli.result.names import as_index, closest, names_under
+from queuecli.result.names import OTHER_NAMES, as_index, closest, names_under
 from queuecli.result.tree import Path, dotted, element, is_named, is_transient_only
 from queuemodels.errors import UnavailableError, UnsolvableError
 from queuemodels.results import Branch, Estimate, Estimates
@@ -149,8 +149,10 @@ def _unknown(found: Found, rest: list[str]) -> UnknownMeasureError:
 
 def _respelled(start: Path, rest: list[str], present: list[str]) -> str | None:
     """The nearest path that is a measure, if there is one."""
-    path = start
-    for name in rest:
+    path, names = start, rest
+    if not start and (usual := OTHER_NAMES.get(rest[0].casefold())):
+        names = [*usual.split("."), *rest[1:]]
+    for name in names:
         candidates = (present if path == start else []) + (names_under(path) or [])
         is_valid = path != ("classes",) and names_under((*path, name)) is not None
         if is_valid or name in candidates:

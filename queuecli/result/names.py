@@ -69,6 +69,22 @@ MEASURES: dict[str, Any] = {
     },
 }
 
+OTHER_NAMES = {
+    "l": "in_system.mean",
+    "lq": "in_queue.mean",
+    "w": "sojourn_time.mean",
+    "wq": "waiting_time.mean",
+    "rho": "load",
+    "p0": "in_system.pmf.0",
+    "queue_length": "in_queue",
+    "response_time": "sojourn_time",
+    "latency": "sojourn_time",
+    "service_level": "waiting_time.cdf",
+    "blocking_probability": "loss_probability",
+    "occupancy": "utilization",
+}
+"""What textbooks and trades call the measures, in lower case. These are only ever suggested."""
+
 _QUANTILE = re.compile(r"p([0-9]{1,2}(?:_[0-9]{1,12})?)")
 
 

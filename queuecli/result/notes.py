@@ -1,39 +1,16 @@
-"""What a reader must be told beside the numbers: what is absent, cut short or inaccurate."""
+"""What a reader must be told beside the numbers: what is cut short or inaccurate."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from queuecli.result.tree import Leaves, Path, dotted
-from queuemodels.errors import UnavailableError
 from queuemodels.results import Estimate, Estimates
 
 _MOST_NAMED = 3
 _MEANS = ("mean", "throughput", "total")
-
-
-def absence_notes(read: Leaves) -> list[str]:
-    """One note for each reason."""
-    by_reason: dict[str, list[Path]] = defaultdict(list)
-    for path, leaf in read.items():
-        if isinstance(leaf, UnavailableError):
-            by_reason[str(leaf)].append(path)
-    return [f"no {_grouped(paths)}: {reason}" for reason, paths in by_reason.items()]
-
-
-def _grouped(paths: Sequence[Path]) -> str:
-    """`a.x, a.y, b.x, b.y` as `x, y of a, b`."""
-    endings: dict[Path, list[str]] = defaultdict(list)
-    for path in paths:
-        endings[path[:-1]].append(str(path[-1]))
-    owners: dict[str, list[str]] = defaultdict(list)
-    alone = ", ".join(endings.pop((), []))
-    for owner, names in endings.items():
-        owners[", ".join(names)].append(dotted(owner))
-    groups = [f"{names} of {', '.join(sharing)}" for names, sharing in owners.items()]
-    return "; no ".join([*groups, alone] if alone else groups)
 
 
 def cut_pmf_notes(values: Leaves, tolerance: float) -> list[str]:

@@ -18,6 +18,8 @@ from queuemodels.queue import Analysis
 from queuemodels.results import Branch
 
 FORMAT_VERSION = 1
+
+_PHASE_TYPES = "Phase-type times include `exponential`, `erlang` and `hyperexponential`."
 HEADING = ("version", "name", "model", "solver")
 
 
@@ -76,6 +78,8 @@ def explained(spec: Spec) -> Iterator[None]:
             message += f".\n{stability_mend(spec, refusal.load)}"
         if isinstance(refusal, dispatch.UncoveredError) and spec.queue.has_clock:
             message += ".\n`queuecli simulate` estimates its measures, with confidence intervals."
+            if "phase-type" in str(refusal):
+                message += f"\n{_PHASE_TYPES}"
         refusal.args = (message,)
         raise
 

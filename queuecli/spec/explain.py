@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from queuecli.spec.problems import KeyPath, Problem, described, quoted, suggestion
+from queuecli.spec.problems import KeyPath, Problem, described, listing, quoted, suggestion
 from queuecli.spec.schema.base import SHAPE_TAGS, keyword
 
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
@@ -23,6 +23,7 @@ _TYPE_SYNONYMS = {
     "discrete": "pmf",
     "mmap": "marked",
 }
+_CHOICE_SYNONYMS = {"fcfs": "fifo", "preemptive": "preemptive_resume", "slotted": "discrete"}
 
 
 def explained(failure: ValidationError, tree: Any) -> Problem:
@@ -36,7 +37,7 @@ def explained(failure: ValidationError, tree: Any) -> Problem:
             _unknown_type(context["tag"], _choices(context["expected_tags"])), *path, "type"
         )
     if kind == "literal_error":
-        mend = suggestion(str(found), _choices(context["expected"]), "choices")
+        mend = _other_choice(str(found), _choices(context["expected"]))
         return Problem(f"{described(found)} is not a choice here; {mend}", *path)
     if kind in _EXPECTED:
         return Problem(f"must be {_EXPECTED[kind]}, not {described(found)}", *path)
@@ -51,6 +52,13 @@ def explained(failure: ValidationError, tree: Any) -> Problem:
 
 def _choices(quoted_names: str) -> list[str]:
     return quoted_names.split("'")[1::2]
+
+
+def _other_choice(word: str, choices: list[str]) -> str:
+    # `lifo` is a letter away from `fifo`, but is no slip of the pen.
+    if word.lower() == "lifo":
+        return f"the choices are {listing(choices)}"
+    return suggestion(word, choices, "choices", _CHOICE_SYNONYMS)
 
 
 def _unknown_type(name: str, choices: list[str]) -> str:

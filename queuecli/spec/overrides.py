@@ -6,7 +6,15 @@ from typing import Any
 from queuecli.errors import SpecError
 from queuecli.spec.limits import MAX_NESTING
 from queuecli.spec.parameters import number_or_text
-from queuecli.spec.problems import KeyPath, Problem, counted, described, quoted, suggestion
+from queuecli.spec.problems import (
+    SECTION_SYNONYMS,
+    KeyPath,
+    Problem,
+    counted,
+    described,
+    quoted,
+    suggestion,
+)
 from queuecli.spec.reader import NULLS, read_yaml
 from queuecli.spec.tree import LinedDict, LinedList, plain
 
@@ -29,7 +37,7 @@ def require_settable(name: str, parameters: Collection[str], sections: Collectio
     if head == "parameters" and rest and rest not in parameters:
         mend = suggestion(rest, parameters, "parameters")
     elif name not in parameters and head not in sections:
-        mend = suggestion(head, [*parameters, *sections], "parameters and keys")
+        mend = suggestion(head, [*parameters, *sections], "parameters and keys", SECTION_SYNONYMS)
     elif "" in name.split(".") or name.count(".") >= MAX_NESTING:
         mend = "write a path such as `arrivals.0.rate`"
     else:

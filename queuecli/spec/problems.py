@@ -8,6 +8,14 @@ KeyPath = tuple[str | int, ...]
 _LONGEST_QUOTE = 60
 _LONGEST_LISTING = 20
 
+SECTION_SYNONYMS = {
+    **dict.fromkeys(("agents", "workers", "threads", "c"), "servers"),
+    **dict.fromkeys(("buffer", "queue_size"), "capacity"),
+    "abandonment": "patience",
+    "params": "parameters",
+}
+"""What people call the keys at the top of a spec."""
+
 
 class Problem(ValueError):
     """`path` starts from the value under check; the loader adds the rest, the file and the line."""

@@ -38,7 +38,7 @@ class Sweep:
     @property
     def notes(self) -> list[str]:
         """What stands between the rows and a sure answer."""
-        return [*_shortfalls(self), *_doubts(self)]
+        return [*_shortfalls(self), *_unfixed_points(self), *_doubts(self)]
 
     @property
     def warnings(self) -> list[str]:
@@ -81,6 +81,15 @@ def _shortfalls(sweep: Sweep) -> Iterator[str]:
         yield "no row could be solved"
     elif rows and not any(row.qualifies for row in rows):
         yield f"no row meets {' and '.join(map(str, plan.conditions))}"
+
+
+def _unfixed_points(sweep: Sweep) -> Iterator[str]:
+    for path in dict.fromkeys(sweep.plan.deciding):
+        if ".cdf.values" in path and not sweep.plan.spec.analysis.cdf_at:
+            yield (
+                f"{path} is at a time that the solver chose for each row; "
+                "to choose it, add --set 'analysis.cdf_at=[TIME]'"
+            )
 
 
 def _doubts(sweep: Sweep) -> Iterator[str]:

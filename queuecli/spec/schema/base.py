@@ -20,7 +20,7 @@ from pydantic import (
 from queuecli.spec.expressions import evaluate, nearest_whole
 from queuecli.spec.limits import MAX_WHOLE, MIN_SCALE
 from queuecli.spec.parameters import Scope, number_or_text
-from queuecli.spec.problems import Problem, described, listing, quoted, suggestion
+from queuecli.spec.problems import SECTION_SYNONYMS, Problem, described, listing, quoted, suggestion
 
 _KEY_SYNONYMS = {
     "lambda": "rate",
@@ -36,9 +36,8 @@ _KEY_SYNONYMS = {
     "probs": "probabilities",
     "weights": "probabilities",
     "probabilities": "weights",
-    "buffer": "capacity",
     "threshold": "start_at",
-    "params": "parameters",
+    **SECTION_SYNONYMS,
     "rate": "phase_rate",
     "path": "file",
     **dict.fromkeys(("kind", "dist", "distribution", "process"), "type"),
