@@ -131,6 +131,9 @@ def choose(queue: Queue, analysis: Analysis, forced: str | None = None) -> str:
     # Where the two likeliest backends stop at different features, it is the pair that is at fault.
     general = obstacles[next(iter(BACKENDS))]
     pair = general, obstacles.get(_specialist(queue), general)
+    if pair == (general, general) and queue.policy.discipline != "fifo":
+        # Alone, that feature may well be covered.
+        pair = general, "priorities"
     features = " together with ".join(dict.fromkeys(pair))
     raise UncoveredError(f"no solver covers this model, which has {features}")
 

@@ -14,7 +14,7 @@ from queuecli.result.tree import Path, dotted
 from queuemodels.results import Estimate
 
 _KINDS = {"bound": "proven", "estimate": "estimated"}
-_SIZES = ("block_size", "blocks")
+_SIZES = ("block_size", "blocks", "matrices_computed", "matrices_stored")
 """Under `truncation`, but no points at which anything is cut."""
 
 

@@ -19,6 +19,12 @@ def test_the_notes_of_a_priority_queue(run):
     assert report.endswith("note the `priority` solver does not give at_departures or at_arrivals")
 
 
+def test_several_servers_are_not_blamed_for_what_priorities_rule_out(run):
+    spec = run("examples", "urgent-and-routine").stdout
+    told = run("solve", "-", "--set", "servers=2", stdin=spec, status=3).stderr
+    assert "more than one server together with priorities" in told
+
+
 def test_a_note_claims_no_more_than_is_absent():
     gone = absent("why")
     read = {
