@@ -88,3 +88,11 @@ def test_fixed_services_take_the_servers_in_turn(servers):
 def test_a_model_past_the_limit_is_refused_with_its_size():
     with pytest.raises(queuecli.UnsolvableError, match="block size of 20,301; the limit is 1,500"):
         queuecli.solve(slotted(bernoulli(0.01), fixed(200), servers=3))
+
+
+def test_long_services_of_customers_who_come_together_are_refused_with_the_size():
+    streams = [{"type": "bernoulli", "probability": 0.003, "class": name} for name in "ab"]
+    service = {"type": "deterministic", "value": 200}
+    spec = {"time": "discrete", "arrivals": streams, "service": service, "servers": 2}
+    with pytest.raises(queuecli.UnsolvableError, match=r"block size of 201, .* in one slot"):
+        queuecli.solve(spec)

@@ -12,11 +12,12 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.arrivals import Part
 from queuemodels.distributions import Deterministic, Discrete, Distribution, PhaseForm
 from queuemodels.errors import LimitError
 from queuemodels.fifo.ladder import Servers, service_times
 from queuemodels.fifo.runs import NEGLIGIBLE
-from queuemodels.numerics.convolution import MAX_ENTRIES
+from queuemodels.numerics.convolution import MAX_ENTRIES, MAX_PRODUCT_WORK
 from queuemodels.numerics.series import Series
 from queuemodels.queue import Queue
 
@@ -105,6 +106,23 @@ def _require_affordable(queue: Queue, times: set[Distribution]) -> None:
         raise LimitError(
             f"{need} and about {blocks:,.0f} blocks; the limit at that size is {limit:,.0f} blocks"
         )
+    if (work := _pair_slots(queue) * free_states**3) > MAX_PRODUCT_WORK:
+        raise LimitError(
+            f"{need}, and {work:.1e} multiplications for two customers who come in one slot; "
+            f"the limit is {MAX_PRODUCT_WORK:.0e}"
+        )
+
+
+def _pair_slots(queue: Queue) -> float:
+    """The product of the slots that the first and the last customer of a batch can take."""
+
+    def slots(part: Part) -> float:
+        time = queue.service_time(part.class_name)
+        return time.horizon(NEGLIGIBLE) / (1 if _counts_down(time) else queue.servers)
+
+    batches = (event.batch for event in queue.arrivals.events)
+    several = (each for each in batches if len(each) > 1 or each[0].size.mean > 1)
+    return max((slots(each[0]) * slots(each[-1]) for each in several), default=0.0)
 
 
 def _multisets(kinds: int, size: int) -> float:
