@@ -154,7 +154,7 @@ class _Run:
                     # No later tick takes the chain further from its steady state.
                     last = np.add.reduceat(steady, self.offsets[:-1])
                     tables += np.outer(np.where(ticks + reach > first, 1 - used, 0.0).clip(0), last)
-                    if (lost := lost + last @ losing * min(steps, 100 * first)) > allowed:
+                    if (lost := lost + float(last @ losing) * min(steps, 100 * first)) > allowed:
                         return None
                     steps, unsettled = first, float(gap)
                     break
