@@ -59,6 +59,8 @@ class Ladder:
     phase_residual: float
     error: float
     """Relative, of a mean."""
+    misplaced: Array
+    """Relative, of each order of the jet: what a heavy tail adds under slow phases."""
 
     @property
     def jet(self) -> Array:
@@ -131,7 +133,13 @@ def _solved(
     rounding = 16 * EPSILON + passage.error + passage.residual + defect
     error = rounding * (4 + sensitivity + 1 / (1 - queue.load)) + 4 * residual
     rate, _ = uniformized(arrivals, aperiodic=True)
-    return Ladder(rate, servers, empty, found, passage, residual, error)
+    misplaced = passage.misplaced(blocks) * stays.sum(axis=1).max()
+    if misplaced.any():
+        totals = abs(found.jet).sum(axis=(1, 2))
+        misplaced = found.jet_errors(0 * misplaced, misplaced) / np.maximum(totals, 1e-300)
+    return Ladder(
+        rate, servers, empty, found, passage, residual, error, np.maximum.accumulate(misplaced)
+    )
 
 
 def _negligible(time: Distribution, rate: float) -> float:

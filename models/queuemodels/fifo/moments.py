@@ -60,17 +60,24 @@ class Expansion:
         if model.arrivals.phases > 1 and model.finite_moments == 3:
             fine, coarse = (self._fitted(fit, self.matrix) for fit in self.ages.fits)
             error = self._by_term(abs(fine - coarse)) * self._coarseness
-            # The routes may differ by no more than the split one's error explains.
-            error = np.maximum(error, self._by_term(abs(fine - split)) - split_error)
+            gap, size = self._by_term(abs(fine - split)), self._by_term(abs(split)) + 1e-300
+            # Where the routes clash, the split one, which uses the fit too, may be a little off.
+            shared = np.where(gap > error + split_error, np.minimum(2 * gap, 16 * split_error), 0.0)
+            # A fit that is shown to miss one term misses the later ones by as large a share.
+            error = np.maximum(error, np.maximum.accumulate((gap - split_error) / size) * size)
+            split_error = np.maximum(split_error, shared)
             better = np.repeat(error < split_error, model.arrivals.phases)
             split, split_error = np.where(better, fine, split), np.minimum(error, split_error)
         return split.reshape(self.terms, -1), split_error
 
     @property
     def _coarseness(self) -> float:
-        """Where one pole fewer ruins a fit, only a part of the difference speaks for the error."""
+        """Where one pole fewer ruins a fit, only a part of the difference speaks for the error.
+
+        Where both fits are down to rounding, they err alike, and their difference falls short.
+        """
         fine, coarse = self.ages.fits
-        return min(1.0, 100 * fine.error / (coarse.error or 1.0))
+        return min(8.0, 100 * fine.error / (coarse.error or 1.0))
 
     def _by_term(self, row: Array) -> Array:
         return np.asarray(row.reshape(self.terms, -1).sum(axis=1))
@@ -80,15 +87,15 @@ class Expansion:
         return np.real(fit.of_matrices(lambda index: rows[index], -matrix[None])).ravel()
 
     def _split(self) -> tuple[Array, Array]:
-        ages, rate = self.ages, self.ages.model.ladder.rate
+        ages, ladder = self.ages, self.ages.model.ladder
         right, root, left = self._perron()
         rows = (self.rests @ ages.transforms(ages.series)).reshape(-1, len(self.matrix))
-        total, size = np.zeros(len(self.matrix)), np.zeros(len(self.matrix))
+        total, error = np.zeros(len(self.matrix)), np.zeros(len(self.matrix))
         for order in range(4):
-            power = np.linalg.matrix_power(root / rate, order)
+            power = np.linalg.matrix_power(root / ladder.rate, order)
             total += rows[order] @ right @ power @ left
-            size += abs(rows[order]) @ abs(right) @ abs(power) @ abs(left)
-        error = (ages.model.ladder.error + 8 * EPSILON) * size
+            size = abs(rows[order]) @ abs(right) @ abs(power) @ abs(left)
+            error += (ladder.error + ladder.misplaced[order] + 8 * EPSILON) * size
         if ages.model.arrivals.phases > 1:
             projector = right @ left
             others = np.eye(len(projector)) - projector

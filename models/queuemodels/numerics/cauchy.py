@@ -16,12 +16,13 @@ _FACTORS = np.array([1.0, -1, 2, -6])
 
 
 def moments_on_circles(
-    transform: Callable[[Array], Array], scale: float, means: Array
+    transform: Callable[[Array], Array], scale: float, means: Array, bias: Callable[[Array], Array]
 ) -> tuple[Array, Array]:
     """The raw moments of orders 1 to 3 and their errors, by column of the transform.
 
     `scale` is a typical size of the times. `means` has those that are known, and NaN elsewhere: a
-    circle that misses one has gone round a pole, and is trusted that much less.
+    circle that misses one has gone round a pole, and is trusted that much less. `bias` gives, by
+    radius and order, an error that neighbouring circles may share.
     """
     radii = 0.3 * _RATIOS / scale
     turns = np.exp(2j * np.pi * (np.arange(_POINTS // 2) + 0.5) / _POINTS)
@@ -35,6 +36,7 @@ def moments_on_circles(
         errors = (rounding + 4 * missed[:, None] * abs(moments))[:-1] + 2 * abs(
             np.diff(moments, axis=0)
         )
+        errors += bias(radii[:-1])[:, :, None]
     best = np.where(np.isfinite(errors), errors, np.inf).argmin(axis=0)[None]
     moments, errors = (np.take_along_axis(each, best, 0)[0, 1:].T for each in (moments, errors))
     return moments, errors

@@ -41,6 +41,10 @@ class FirstPassage:
     def limit(self) -> Array:
         return limit_matrix(self.matrix)
 
+    @cached_property
+    def _deviation(self) -> Array:
+        return np.linalg.inv(np.eye(len(self.matrix)) - self.matrix + self.limit)
+
     def folded(self, series: Series) -> Series:
         """Σ series[n + k] Gᵏ for each n: a jump, and the passage back down to n.
 
@@ -53,21 +57,41 @@ class FirstPassage:
         landing = series.tail[0] @ self.limit
         head = fold(np.concatenate([series.dense(cut), landing[None]]), self.matrix)[:cut]
         known = jet_shifted(series.tail, 1) - binomials(float(cut))[:, None, None] * landing
-        deviation = np.linalg.inv(np.eye(len(self.matrix)) - self.matrix + self.limit)
         tail = np.zeros_like(known)
         for order in range(ORDERS - 1):
             lower = tail[order - 1] if order else 0.0
-            tail[order] = (known[order] - lower + known[order + 1] @ self.limit) @ deviation
+            tail[order] = (known[order] - lower + known[order + 1] @ self.limit) @ self._deviation
+        solved, forgotten = self._tail_errors(series.tail, cut)
+        tail[solved > forgotten] = (known[1:] @ self.limit)[(solved > forgotten)[:-1]]
         return Series(head, cut, 0, tail)
+
+    def misplaced(self, series: Series) -> Array:
+        """By order, the most that the jet of `folded` puts in a wrong phase."""
+        if series.tail is None or series.cut is None:
+            return np.zeros(ORDERS)
+        return np.asarray(np.minimum(*self._tail_errors(series.tail, series.cut)))
+
+    def _tail_errors(self, tail: Array, cut: int) -> tuple[Array, Array]:
+        """Of solving for H, and of taking all its phases from Π.
+
+        Each order of the solution magnifies what G still remembers by how long it remembers.
+        """
+        masses = abs(tail).sum(axis=2).max(axis=1)
+        lasting = abs(self._deviation - self.limit).sum(axis=1).max()
+        magnified = np.minimum(lasting, 1e30) ** np.arange(1, ORDERS)
+        solved = masses[0] * self._remembered(cut) * magnified
+        solved += EPSILON * np.convolve(masses, magnified)[: ORDERS - 1]
+        return np.append(solved, 0.0), np.append(2 * (masses[:-1] + masses[1:]), 0.0)
+
+    def _remembered(self, steps: int) -> float:
+        power = _normalised(np.linalg.matrix_power(self.matrix, steps))
+        return float(abs(power - self.limit).sum(axis=1).max())
 
     def memory(self, cut: int) -> float:
         """The relative error of `folded`, for each unit of the tail's first moment."""
-        powers = np.array([np.linalg.matrix_power(self.matrix, n) for n in (cut, cut // 4)])
-        powers /= powers.sum(axis=2, keepdims=True)
-        whole, quarter = abs(powers - self.limit).sum(axis=2).max(axis=1)
         # The moments depend on the whole way down, and a wrong phase lasts for a part of it. The
         # coefficients up to three quarters of the cut depend on its first quarter.
-        return float(whole * cut / 8 + quarter / cut**2)
+        return self._remembered(cut) * cut / 8 + self._remembered(cut // 4) / cut**2
 
 
 def evaluate(coefficients: Array, matrix: Array) -> Array:
@@ -203,8 +227,9 @@ def _hastened(blocks: Array, passage: Array, small: float, goal: float) -> tuple
             norm = float(np.linalg.norm(change)) + 1e-150
             slot = count % moves.shape[1]
             moves[0, slot], changes[0, slot] = move / norm, change / norm
-            if least > 1e-12:
-                ratio = min(max(ratio, 1 - norm / float(np.linalg.norm(move - change))), 0.999)
+            # The last guess may have rounded to the one before, which shows no ratio.
+            if least > 1e-12 and (step := float(np.linalg.norm(move - change))):
+                ratio = min(max(ratio, 1 - norm / step), 0.999)
         guess = (image - correction(moves, changes, residual[None])[0]) * scale
         # Entries stay positive where G's are, and only there. The only stochastic solution is G.
         passage = _normalised(np.clip(guess.reshape(swept.shape), swept / 16, swept * 16))

@@ -153,6 +153,16 @@ class Renewal:
             jet[order] = jet[order] @ self.visits
         return jet
 
+    def jet_errors(self, source: Array, feedback: Array) -> Array:
+        """By order, of the jet's total, from the errors of the source's and the feedback's jets."""
+        totals, errors = abs(self.jet).sum(axis=(1, 2)), np.zeros(ORDERS)
+        growth = abs(self.feedback.jet).sum(axis=2).max(axis=1)
+        for order in range(ORDERS - 1):
+            own = source[order] + totals[: order + 1] @ feedback[order::-1]
+            inherited = errors[:order] @ growth[order:0:-1]
+            errors[order] = (own + inherited) * abs(self.visits).sum(axis=1).max()
+        return errors
+
     def coefficients(self, length: int, *, fast: bool = True) -> Array:
         source, feedback = self.source.dense(length), self.feedback.dense()
         return renewal_sequence(source, feedback[:length], length, fast=fast)

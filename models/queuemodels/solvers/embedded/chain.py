@@ -13,6 +13,7 @@ import numpy as np
 from queuemodels.arrays import Array
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.first_passage import first_passage
+from queuemodels.numerics.jets import ORDERS
 from queuemodels.numerics.levels import Levels, Rows, stationary_levels
 from queuemodels.numerics.markov import occupation
 from queuemodels.numerics.series import Renewal, Series
@@ -44,6 +45,11 @@ class Chain:
     @cached_property
     def services(self) -> float:
         return float(sum(jet[0].sum() for jet in self.jets))
+
+    @cached_property
+    def misplaced(self) -> Array:
+        """The relative error of each order of the jets that a heavy tail adds under slow phases."""
+        return np.zeros(ORDERS)
 
     def coefficients(self, length: int) -> list[Array]:
         tables = [each.dense(min(each.end, length)) for each in self.waiting]
@@ -110,14 +116,21 @@ class UnboundedChain(Chain):
         moves.append(cycle.restart.mapped(lambda stack: self.emptied @ stack))
         down = cycle.services[-1].ending.dense(1)[0].sum(axis=1)
         stays = occupation(folded.dense(2)[1], down)
+        rising = reduce(add, moves).since(top + 1)
+        self._folded, self._stay = (rising, cycle.services[-1].ending), stays.sum(axis=1).max()
         source, feedback = (
             series.mapped(lambda stack: stack @ stays).lowered()
-            for series in (
-                self.passage.folded(reduce(add, moves).since(top + 1)).since(top + 1),
-                folded.since(2),
-            )
+            for series in (self.passage.folded(rising).since(top + 1), folded.since(2))
         )
         return Renewal(source, feedback)
+
+    @cached_property
+    def misplaced(self) -> Array:
+        source, feedback = (self._stay * self.passage.misplaced(each) for each in self._folded)
+        if not (source.any() or feedback.any()):
+            return np.zeros(ORDERS)
+        totals = np.maximum(abs(np.sum(self.jets, axis=0)).sum(axis=(1, 2)), 1e-300)
+        return np.maximum.accumulate(self.upper.jet_errors(source, feedback) / totals)
 
     @cached_property
     def defect(self) -> float:

@@ -96,7 +96,8 @@ class Counts:
         raw[self._finite_moments :] = math.inf
         if not np.isfinite(raw[: self._finite_moments]).all():
             raise LimitError("a moment of the count is too large for floating point")
-        return Moments.from_raw(*(Estimate.within(x, k * error) for k, x in enumerate(raw, 1)))
+        errors = error * np.arange(1, 4) + self.balance.chain.misplaced[1:4]
+        return Moments.from_raw(*map(Estimate.within, raw, errors))
 
     @cached_property
     def _finite_moments(self) -> int:

@@ -19,7 +19,7 @@ from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import binomials
 from queuemodels.numerics.mixing import Mixing
 
-_HIGHEST_DEGREE = 8
+HIGHEST_DEGREE = 8
 
 
 class Discount(ABC):
@@ -148,10 +148,10 @@ class Taylor(Discount):
         self._powers = (-s[:, None] / self.rate) ** np.arange(4)
 
     def _duration(self, time: Distribution) -> Array:
-        degrees = range(1, _HIGHEST_DEGREE + 1)
+        degrees = range(1, HIGHEST_DEGREE + 1)
         series = np.array([time.moment(k) / math.factorial(k) for k in degrees])
         series[series > 1e290] = 0.0
-        terms = series * (-self.s[:, None]) ** np.arange(_HIGHEST_DEGREE)
+        terms = series * (-self.s[:, None]) ** np.arange(HIGHEST_DEGREE)
         # Further terms help for as long as they shrink; the series may be only asymptotic.
         terms[:, 4:] *= np.cumprod(abs(terms[:, 4:]) < 0.6 * abs(terms[:, 3:-1]), axis=1)
         return np.asarray(terms.sum(axis=1))

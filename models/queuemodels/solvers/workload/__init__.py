@@ -45,7 +45,8 @@ class ContinuousMeasures(Measures):
         ladder, orders = self.model.ladder, (1, 2, 3)
         raw = [self._series[k, column] * math.factorial(k) / ladder.rate**k for k in orders]
         raw[self.model.finite_moments :] = [math.inf] * (3 - self.model.finite_moments)
-        return Moments.from_raw(*(Estimate.within(raw[k - 1], k * ladder.error) for k in orders))
+        errors = (k * ladder.error + ladder.misplaced[k] for k in orders)
+        return Moments.from_raw(*map(Estimate.within, raw, errors))
 
     @cached_property
     def _times(self) -> Times:

@@ -1,0 +1,47 @@
+"""The error of a wait's moments where a Taylor series stands in for a time's transform.
+
+The workload's balance equation is singular near each eigenvalue of the phases' generator. With the
+true transforms its two sides vanish there together. With a series they miss by its remainder, which
+leaves a faint pole, and every circle round that pole gives the same wrong moments.
+"""
+
+import math
+
+import numpy as np
+
+from queuemodels.arrays import Array
+from queuemodels.distributions import Distribution
+from queuemodels.solvers.embedded.cycle import Cycle
+from queuemodels.solvers.embedded.discount import HIGHEST_DEGREE
+
+_FACTORIALS = np.array([1.0, 1, 2, 6])
+
+
+def false_pole_errors(cycle: Cycle, radii: Array) -> Array:
+    """By circle around 0 and by order of the moment."""
+    queue = cycle.queue
+    if cycle.size == 1 or queue.slotted or queue.capacity is not None:
+        return np.zeros((len(radii), len(_FACTORIALS)))
+    clock, service = cycle.clock, cycle.regimes[-1].service
+    rates = np.arange(len(clock.coefficients)) @ clock.coefficients.sum(axis=2) * clock.rate
+    loads = rates * service.moment(1)
+    # A phase that drains at the rate d has its pole at about its eigenvalue over d.
+    slowest, fastest = max(abs(1 - loads).min(), 1e-12), max(loads.max(), 1.0)
+    decays = np.sort(abs(np.linalg.eigvals(queue.arrivals.generator)))[1:]
+    if cycle.types > 1:
+        changes = np.sort(abs(1 - np.linalg.eigvals(service.transitions)))[1:]
+        decays = np.append(decays, changes * queue.arrivals.rate)
+        slowest, fastest = 1e-12, max(time.mean for time in cycle.stages) * rates.max() + 1
+    enclosed = np.where(decays / fastest < 2 * radii[:, None], decays, 0.0).max(axis=1)
+    poles = np.minimum(enclosed / slowest, radii)
+    remainders = np.max([_remainder(poles, time) for time in cycle.stages], axis=0)
+    weight = 2 * rates.max() / (1 - queue.load)
+    powers = np.where(poles > 0, poles, np.inf)[:, None] ** -np.arange(4.0)
+    return np.asarray(weight * (remainders * (poles > 0))[:, None] * _FACTORIALS * powers)
+
+
+def _remainder(poles: Array, time: Distribution) -> Array:
+    """Of the series of (1 − E e^(−sX))/s: at most any one of its terms."""
+    moments = ((k, time.moment(k)) for k in range(1, HIGHEST_DEGREE + 1))
+    terms = [each / math.factorial(k) * poles ** (k - 1) for k, each in moments if each < 1e290]
+    return np.asarray(np.min(terms, axis=0))
