@@ -40,8 +40,7 @@ def rarity_doubt(path: Path, exact: Estimate, simulated: Estimate, customers: in
 
 def is_too_short(simulated: Solution) -> bool:
     """Whether it warns of anything that a longer run would mend."""
-    # Each such warning says how many customers it would take, or that it takes more.
-    return any("customers" in each for each in simulated.root["diagnostics"]["warnings"])
+    return bool(simulated.root["diagnostics"]["too_short"])
 
 
 def _power(queue: Queue, path: Path) -> int:

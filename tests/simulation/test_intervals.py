@@ -81,3 +81,11 @@ def test_a_heavy_tail_is_warned_of_and_its_infinite_moments_are_infinite():
 def test_a_tail_too_long_for_the_run_is_warned_of():
     spec = {"arrivals": poisson(0.3), "service": {"type": "lognormal", "mean": 1, "cv": 5}}
     assert "long tail" in warnings_of(spec, 20_000)
+
+
+def test_only_what_a_longer_run_would_mend_makes_it_too_short():
+    assert run(markovian(0.99), 20_000)["diagnostics"]["too_short"]
+    heavy = markovian(0.05) | {"service": {"type": "pareto", "shape": 3.5, "mean": 1}}
+    diagnostics = run(heavy, 50_000)["diagnostics"]
+    assert diagnostics["warnings"]
+    assert not diagnostics["too_short"]

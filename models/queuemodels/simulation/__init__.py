@@ -10,7 +10,7 @@ import numpy as np
 from queuemodels.errors import UnstableError
 from queuemodels.queue import Analysis, Queue
 from queuemodels.results import Branch
-from queuemodels.simulation.checks import tail_warnings
+from queuemodels.simulation.checks import Caution, tail_warnings
 from queuemodels.simulation.intervals import BATCHES
 from queuemodels.simulation.steady import Outcome, steady_state
 from queuemodels.simulation.transient import FEW_REPLICATIONS, transient
@@ -33,7 +33,9 @@ def simulate(queue: Queue, analysis: Analysis, *, customers: int, seed: int) -> 
     except UnstableError as instability:
         if analysis.transient is None:
             raise
-        only_transient = f"Only the transient is given, since {instability}."
+        only_transient = Caution(
+            f"Only the transient is given, since {instability}.", too_short=False
+        )
         outcome = Outcome({}, 0, 0, [only_transient, *tail_warnings(queue, customers)])
     else:
         outcome = steady_state(queue, analysis, customers, for_steady_state)
@@ -50,8 +52,11 @@ def simulate(queue: Queue, analysis: Analysis, *, customers: int, seed: int) -> 
         )
         diagnostics["replications"] = replications
         if replications < FEW_REPLICATIONS:
-            warnings.append(
+            text = (
                 f"The run is too short for the transient: it pays for {replications} replications, "
                 f"and the intervals need {FEW_REPLICATIONS}. Simulate more customers."
             )
-    return Branch(measures | {"diagnostics": Branch(diagnostics | {"warnings": warnings})})
+            warnings.append(Caution(text))
+    diagnostics["warnings"] = [each.text for each in warnings]
+    diagnostics["too_short"] = any(each.too_short for each in warnings)
+    return Branch(measures | {"diagnostics": Branch(diagnostics)})

@@ -1,6 +1,7 @@
 """Signs that a run is too short for its intervals to be trusted, as sentences."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,7 +22,14 @@ _FEWEST_LONG_TIMES = 10
 _MOMENTS = ("means and higher moments", "variances and higher moments", "third moments")
 
 
-def length_warnings(count: Sums, name: str) -> list[str]:
+@dataclass(frozen=True)
+class Caution:
+    text: str
+    too_short: bool = True
+    """Whether a longer run would mend it."""
+
+
+def length_warnings(count: Sums, name: str) -> list[Caution]:
     """From the batches of a count."""
     shares = residuals(count.powers[:, 1], count.weights)[1]
     independent = count.independent_observations
@@ -43,14 +51,14 @@ def length_warnings(count: Sums, name: str) -> list[str]:
             f"The run may not have reached steady state: {name} drifts from its start to its end. "
             "Simulate more customers."
         )
-    return warnings
+    return list(map(Caution, warnings))
 
 
 def _cosine(first: Array, second: Array) -> float:
     return float(first @ second / (np.linalg.norm(first) * np.linalg.norm(second) or 1.0))
 
 
-def balance_warnings(queue: Queue, run: Recorder) -> list[str]:
+def balance_warnings(queue: Queue, run: Recorder) -> list[Caution]:
     """A phase or a huge service that the run never met shows only against what the spec implies."""
     known = {"arrival rate": (run.offered, queue.arrivals.rate)}
     serves_all = queue.capacity is None and queue.patience is None
@@ -64,10 +72,10 @@ def balance_warnings(queue: Queue, run: Recorder) -> list[str]:
                 f"The run is too short to be typical: its {name} is {seen.value:.4g} where the "
                 f"model's is {expected:.4g}. Simulate more customers."
             )
-    return warnings
+    return list(map(Caution, warnings))
 
 
-def tail_warnings(queue: Queue, customers: int) -> list[str]:
+def tail_warnings(queue: Queue, customers: int) -> list[Caution]:
     """The interval of a delay's kth moment rests on the times' moment of order 2k + 2."""
     tails = Tails.of(queue)
     finite = min(tails.service, tails.absence)
@@ -80,13 +88,15 @@ def tail_warnings(queue: Queue, customers: int) -> list[str]:
             cause = (
                 f"no finite moment of order {finite + 1}" if finite > 1 else "an infinite variance"
             )
-            return [
+            text = (
                 f"A service, setup or vacation time has a heavy tail, with {cause}. "
                 f"However long the run, {effect}"
-            ]
+            )
+            return [Caution(text, too_short=False)]
         if customers < _FEWEST_LONG_TIMES * draws_needed(queue, order + 1):
-            return [
+            text = (
                 "A service, setup or vacation time has a long tail, of which this run sees too "
                 f"little. Without more customers, {effect}"
-            ]
+            )
+            return [Caution(text)]
     return []

@@ -34,7 +34,7 @@ class Outcome:
     measures: dict[str, Any]
     customers: int
     warm_up: int
-    warnings: list[str]
+    warnings: list[checks.Caution]
 
 
 def steady_state(
