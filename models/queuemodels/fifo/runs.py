@@ -5,6 +5,7 @@ import numpy as np
 from queuemodels.arrays import Array
 from queuemodels.distributions import Distribution, Geometric
 from queuemodels.numerics.series import Series, identity
+from queuemodels.numerics.tails import tail_sums
 
 NEGLIGIBLE = 1e-22
 
@@ -24,7 +25,7 @@ def ahead_in_run(size: Distribution, one: Series, then: Series) -> Series:
     """Σ P(N > n) oneⁿ then: those ahead of a customer, summed over the run's customers."""
     if isinstance(size, Geometric):
         return _geometric_sum(1 - size.p, one, then)
-    return _polynomial(np.cumsum(size.pmf(NEGLIGIBLE)[:0:-1])[::-1], one, then)
+    return _polynomial(tail_sums(size.pmf(NEGLIGIBLE)[1:]), one, then)
 
 
 def _geometric_sum(ratio: float, one: Series, total: Series) -> Series:

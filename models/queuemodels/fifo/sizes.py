@@ -14,6 +14,7 @@ from queuemodels.arrays import Array
 from queuemodels.distributions import Distribution, Geometric
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import ORDERS, binomials, jet_of, jet_shifted
+from queuemodels.numerics.tails import sums_past, tail_sums
 
 _NEGLIGIBLE = 1e-22
 
@@ -43,7 +44,7 @@ def size_of(distribution: Distribution) -> Size:
         tail = _geometric_series(p, 1.0, 0)
         return Size(_geometric_series(p, p, 1), tail, tail, _geometric_series(p, p, 0))
     pmf = distribution.pmf(_NEGLIGIBLE)
-    tail = _polynomial(np.cumsum(pmf[:0:-1])[::-1])
+    tail = _polynomial(tail_sums(pmf[1:]))
     return Size(_polynomial(pmf), tail, _served(pmf), powers(len(pmf) - 1))
 
 
@@ -92,7 +93,7 @@ def _served(pmf: Array) -> Functions:
         longer = padded(pmf, len(pmf) + length)
         return np.array([longer[1 + power : len(pmf) + power] for power in range(length)])
 
-    jet = [np.cumsum(pmf[:0:-1])[::-1]]
+    jet = [tail_sums(pmf[1:])]
     for _ in range(1, ORDERS):
-        jet.append(np.append(np.cumsum(jet[-1][:0:-1])[::-1], 0.0))
+        jet.append(sums_past(jet[-1]))
     return Functions(at, np.array(jet), first)

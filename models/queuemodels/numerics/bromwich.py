@@ -13,6 +13,7 @@ from functools import cache
 import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
+from queuemodels.numerics.tails import tail_sums
 
 Transform = Callable[[Array], Array]
 """From complex s[n] to the transforms [n, k] of k real functions."""
@@ -105,7 +106,7 @@ def _filters(count: int) -> tuple[Array, Array]:
     """The weights of the terms in the value, and in its difference from a coarser one."""
     shift = count // 4
     window = _window(count - shift)
-    falling = np.cumsum(window[::-1])[::-1]
+    falling = tail_sums(window)
     fine = 2 * np.append(np.ones(shift), falling / falling[0])
     band = fine - 2 * np.append(falling / falling[0], np.zeros(shift))
     fine[0] = 1.0

@@ -14,6 +14,7 @@ from queuemodels.arrays import Array
 from queuemodels.errors import LimitError, NotUniqueError
 from queuemodels.numerics.convolution import require_entries
 from queuemodels.numerics.markov import TrappedError, class_vector, closed_classes, occupation
+from queuemodels.numerics.tails import tail_sums
 
 MAX_LEVELS = 1_000_000
 MAX_ELIMINATION_WORK = 5e11
@@ -174,7 +175,7 @@ def _substituted(links: list[Array], vector: Array, shape: tuple[int, int]) -> L
 def _scaled(vectors: Array, growth: Array) -> Levels:
     """`growth` is how much likelier each level is than the next."""
     lowest = int(np.count_nonzero(growth == 0))
-    logs = np.cumsum(np.log2(growth[lowest:])[::-1])[::-1]
+    logs = tail_sums(np.log2(growth[lowest:]))
     peak = int(logs.argmax())
     logs -= logs[peak]
     valley = np.maximum.accumulate(logs) + np.maximum.accumulate(logs[::-1])[::-1] - logs

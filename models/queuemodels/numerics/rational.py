@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.numerics.tails import tail_sums
 
 _MAX_POLES = 120
 _SERIES_SIZES = {1: (2**8,), 2: (2**10, 2**12), 4: (2**14, 2**16), 8: ()}
@@ -85,7 +86,7 @@ def _power_series(
         spectrum = np.fft.fft(functions(-radius * np.expm1(1j * angles)), axis=0) / size
         coefficients = spectrum * np.exp(-1j * np.pi * np.arange(size) / size)[:, None]
         sizes = abs(coefficients).sum(axis=1)
-        left = np.cumsum(sizes[::-1])[::-1]
+        left = tail_sums(sizes)
         if left[size // 2] < 1e-12:
             error = 4 * float(left[size // 2]) + 1e-15
             fine, coarse = (

@@ -7,6 +7,7 @@ import numpy as np
 
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.numerics.series import Series
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.results import Estimate
 from queuemodels.solvers.embedded.chain import Chain, UnboundedChain
 
@@ -54,8 +55,8 @@ class Balance:
         time = np.sum([each.lumped(capacity) for each in self.idling.values()], axis=0)
         time[1:] += np.sum([(part @ stage.time).lumped(capacity - 1) for part, stage in pairs], 0)
         clock = self.cycle.clock
-        at_least = np.cumsum(clock.coefficients.sum(axis=2)[::-1], axis=0)[::-1]
-        excess = np.cumsum(at_least[:0:-1], axis=0)[::-1][: capacity + 1]
+        at_least = tail_sums(clock.coefficients.sum(axis=2))
+        excess = tail_sums(at_least[1:])[: capacity + 1]
         return float((time[::-1, 0][: len(excess)] * excess).sum()) * clock.rate / self.duration
 
     @cached_property

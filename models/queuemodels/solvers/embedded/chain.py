@@ -17,6 +17,7 @@ from queuemodels.numerics.jets import ORDERS
 from queuemodels.numerics.levels import Levels, Rows, stationary_levels
 from queuemodels.numerics.markov import occupation
 from queuemodels.numerics.series import Renewal, Series
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.solvers.embedded.cycle import Cycle
 
 
@@ -86,13 +87,9 @@ class BoundedChain(Chain):
         if full.any():
             bottom = padded(bottom, capacity)
             bottom[top] += full @ cycle.services[-1].ending.total
-        vectors = self._solve(bottom, [_sums_from(each.ending) for each in cycle.services], top)
+        to_top = [tail_sums(each.ending.whole()) for each in cycle.services]
+        vectors = self._solve(bottom, to_top, top)
         self._split(np.concatenate([vectors, vectors[:1] @ full]))
-
-
-def _sums_from(series: Series) -> Array:
-    """Σ of the coefficients from each power on."""
-    return np.cumsum(series.whole()[::-1], axis=0)[::-1]
 
 
 class UnboundedChain(Chain):

@@ -18,6 +18,7 @@ from queuemodels.numerics.circle import Circle
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import binomials
 from queuemodels.numerics.mixing import Mixing
+from queuemodels.numerics.tails import tail_sums
 
 HIGHEST_DEGREE = 8
 
@@ -219,7 +220,7 @@ class Slots(Discount):
         return np.vander(self.tick, count, increasing=True)
 
     def _duration(self, time: Distribution) -> Array:
-        longer = np.cumsum(self.clock.tick_weights(time)[:0:-1])[::-1]
+        longer = tail_sums(self.clock.tick_weights(time)[1:])
         side = math.isqrt(len(longer)) + 1
         rows = self._powers(side) @ padded(longer, side * side).reshape(side, side).T
         return np.asarray((rows * np.exp(-np.outer(self.s, side * np.arange(side)))).sum(axis=1))
@@ -228,7 +229,7 @@ class Slots(Discount):
         return np.asarray(self._pmf(time, count) * self._powers(count))
 
     def spent(self, time: Distribution, count: int) -> Array:
-        longer = np.cumsum(self.clock.tick_weights(time)[:0:-1])[::-1]
+        longer = tail_sums(self.clock.tick_weights(time)[1:])
         return np.asarray(padded(longer, count) * self._powers(count))
 
     def _remaining(self, time: Distribution, count: int) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from queuemodels.arrays import Array
 from queuemodels.arrivals import Arrivals
 from queuemodels.numerics.convolution import convolve, padded
+from queuemodels.numerics.tails import tail_sums
 
 NEGLIGIBLE = 1e-30
 """Far below rounding, since with many servers the chance of any wait may itself be tiny."""
@@ -28,11 +29,6 @@ def places(arrivals: Arrivals, class_name: str | None = None) -> Array:
 def found(by_phase: Array, rates: Array) -> Array:
     """The rate of customers that have n ahead of them, from the counts by arrival phase."""
     return convolve(by_phase[:, None, :], rates[:, :, None]).ravel()
-
-
-def tail_sums(terms: Array) -> Array:
-    """The sum from each term on."""
-    return np.cumsum(terms[::-1], axis=0)[::-1]
 
 
 def _sum_pmf(first: Array, second: Array) -> Array:

@@ -15,8 +15,9 @@ from queuemodels.distributions import Distribution
 from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import require_entries
 from queuemodels.numerics.levels import MAX_LEVELS, Row, require_levels, side_by_side
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.queue import Queue
-from queuemodels.solvers.multiserver.batches import NEGLIGIBLE, tail_sums
+from queuemodels.solvers.multiserver.batches import NEGLIGIBLE
 from queuemodels.solvers.multiserver.servers import Servers, state_count
 
 MAX_BLOCK = 1500

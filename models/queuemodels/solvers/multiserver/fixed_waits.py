@@ -17,9 +17,10 @@ from queuemodels.numerics.convolution import convolve, padded, require_entries
 from queuemodels.numerics.lattice import ROUNDING
 from queuemodels.numerics.poisson import poisson_pmf
 from queuemodels.numerics.series import Series
+from queuemodels.numerics.tails import sums_past, tail_sums
 from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Moments
-from queuemodels.solvers.multiserver.batches import NEGLIGIBLE, tail_sums
+from queuemodels.solvers.multiserver.batches import NEGLIGIBLE
 from queuemodels.solvers.multiserver.fixed import Fixed
 from queuemodels.solvers.multiserver.steady import Stays, moments_with_service
 from queuemodels.times import Times
@@ -86,7 +87,7 @@ class FixedWaits:
         fixed, (_, rounds) = self.fixed, self._exceeding.shape
         sums, integrals = self._weights, []
         for power in range(3):
-            sums = np.append(tail_sums(sums)[1:], 0.0)
+            sums = sums_past(sums)
             integrals.append(sums @ self._exceeding / fixed.clock.rate ** (power + 1))
         starts = fixed.duration * np.arange(float(rounds))
         return [

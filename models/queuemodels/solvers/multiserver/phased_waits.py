@@ -10,10 +10,10 @@ from queuemodels.distributions import Distribution
 from queuemodels.errors import UnavailableError
 from queuemodels.numerics.bromwich import Transform
 from queuemodels.numerics.convolution import convolve
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Moments
 from queuemodels.solvers.multiserver import departures
-from queuemodels.solvers.multiserver.batches import tail_sums
 from queuemodels.solvers.multiserver.phased import Solved
 from queuemodels.solvers.multiserver.stages import Stages
 from queuemodels.solvers.multiserver.steady import Stays, moments_with_service

@@ -12,9 +12,10 @@ from queuemodels.numerics.convolution import require_entries
 from queuemodels.numerics.lattice import ROUNDING
 from queuemodels.numerics.poisson import poisson_pmf, spread
 from queuemodels.numerics.series import Series
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.queue import Queue, Transient
 from queuemodels.results import Estimates, Pmf
-from queuemodels.solvers.multiserver.batches import NEGLIGIBLE, places, tail_sums
+from queuemodels.solvers.multiserver.batches import NEGLIGIBLE, places
 from queuemodels.solvers.multiserver.chain import Chain
 from queuemodels.solvers.multiserver.fixed import Fixed
 from queuemodels.solvers.multiserver.phased import finite_levels

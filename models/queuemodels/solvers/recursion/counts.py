@@ -17,6 +17,7 @@ import numpy as np
 from queuemodels import progress
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.numerics.convolution import MAX_ENTRIES, convolve, padded
+from queuemodels.numerics.tails import sums_past
 from queuemodels.solvers.recursion.limits import require_within, require_work
 from queuemodels.solvers.recursion.powers import (
     Axes,
@@ -28,7 +29,6 @@ from queuemodels.solvers.recursion.powers import (
     total_powers,
 )
 from queuemodels.solvers.recursion.served import last_served, until_service
-from queuemodels.solvers.recursion.streams import tail_sums
 from queuemodels.solvers.recursion.truncation import Truncation
 
 _CALL_COST = 2e6
@@ -99,7 +99,7 @@ class JointCounts:
         self.total = Total(truncation, [axis is not None for axis in axes], most)
         self.side = len(self.total.probabilities) if up_to is None else up_to + 1
         self.left_off = truncation.epsilon / 100
-        self.levels = int(np.count_nonzero(tail_sums(self.total.probabilities) > self.left_off)) + 1
+        self.levels = int(np.count_nonzero(sums_past(self.total.probabilities) > self.left_off)) + 1
 
     @cached_property
     def probabilities(self) -> Array:

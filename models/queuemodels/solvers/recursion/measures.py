@@ -8,6 +8,7 @@ import numpy as np
 
 from queuemodels.arrays import EPSILON
 from queuemodels.measures import class_branches, cost_branch, offered, offered_entries
+from queuemodels.numerics.tails import sums_past
 from queuemodels.queue import Analysis, Queue
 from queuemodels.results import (
     Branch,
@@ -22,7 +23,7 @@ from queuemodels.results import (
 from queuemodels.solvers.recursion.counts import JointCounts, Total
 from queuemodels.solvers.recursion.diagnostics import diagnostics
 from queuemodels.solvers.recursion.limits import SMALLEST_EPSILON
-from queuemodels.solvers.recursion.streams import Stream, tail_sums
+from queuemodels.solvers.recursion.streams import Stream
 from queuemodels.solvers.recursion.truncation import Truncation, truncation_of
 from queuemodels.solvers.recursion.virtual_wait import VirtualWait
 
@@ -156,7 +157,7 @@ class Measures:
             # What is missing may lie anywhere, and a larger table would not find it.
             spare = target / 4 / pmf.ndim
             margins = (np.moveaxis(pmf, k, 0).reshape(len(pmf), -1).sum(1) for k in range(pmf.ndim))
-            sides = [np.count_nonzero(tail_sums(margin) > spare) + 1 for margin in margins]
+            sides = [np.count_nonzero(sums_past(margin) > spare) + 1 for margin in margins]
             kept = pmf[tuple(map(slice, sides))]
             pmf, beyond = kept, min(beyond, target / 2) + max(float(pmf.sum() - kept.sum()), 0.0)
         errors = {"mean": 0.0, "distribution": error, "kind": "bound"}

@@ -14,7 +14,7 @@ import numpy as np
 from queuemodels import progress
 from queuemodels.arrays import Array
 from queuemodels.numerics.convolution import padded
-from queuemodels.solvers.recursion.streams import tail_sums
+from queuemodels.numerics.tails import sums_past
 from queuemodels.solvers.recursion.truncation import Truncation, Weights
 
 Axes = tuple[int | None, ...]
@@ -132,7 +132,7 @@ def total_powers(truncation: Truncation, tick: Tick, most: int | None) -> Iterat
         lost += dropped @ power.sum(axis=2)
         side = power.shape[-1] + tick.reach
         power = tick.after(power, side, side - 1)
-        losses = lost + tail_sums(power.sum(axis=0).T)
+        losses = lost + sums_past(power.sum(axis=0).T)
         allowed = -math.expm1(ticks * math.log1p(-truncation.per_tick))
         last = min(int(np.count_nonzero(losses.max(axis=1) >= allowed)), len(losses) - 1)
         last = last if most is None else min(last, most)

@@ -98,8 +98,3 @@ def stream_of(queue: Queue, event: Event, tick_rate: float) -> Stream:
     service = service_of(queue, part.class_name)
     batch_rate = float(queue.arrivals.phase_shares @ event.matrix.sum(axis=1))
     return Stream(part.class_name, event.matrix, part.size, chain, service, batch_rate, tick_rate)
-
-
-def tail_sums(masses: Array) -> Array:
-    """The mass past each index of the first axis."""
-    return padded(np.cumsum(masses[:0:-1], axis=0)[::-1], len(masses))

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuemodels.arrays import Array
+from queuemodels.numerics.tails import sums_past
 from queuemodels.solvers.recursion.limits import require_ticks
-from queuemodels.solvers.recursion.streams import NEGLIGIBLE, Stream, tail_sums
+from queuemodels.solvers.recursion.streams import NEGLIGIBLE, Stream
 from queuemodels.solvers.recursion.virtual_wait import VirtualWait
 
 
@@ -84,11 +85,11 @@ def truncation_of(work: VirtualWait, epsilon: float) -> Truncation:
     terms = max(*ends, *map(len, services))
 
     def weights(stream: Stream, service: Array, wait: Array) -> Weights:
-        elapsed = tail_sums(stream.service_ticks) / work.tick_rate
-        needed = np.count_nonzero(tail_sums(elapsed) > epsilon / 100 * stream.service.mean) + 1
+        elapsed = sums_past(stream.service_ticks) / work.tick_rate
+        needed = np.count_nonzero(sums_past(elapsed) > epsilon / 100 * stream.service.mean) + 1
         elapsed = elapsed[: min(needed, terms)]
         sizes = stream.size.pmf(NEGLIGIBLE * per_batch)
-        tails = tail_sums(sizes)
+        tails = sums_past(sizes)
         most_often = stream.matrix.sum(axis=1).max() / work.tick_rate
         largest = max(int(np.count_nonzero(tails * most_often >= per_batch / len(streams))), 1)
         masses = (float(guaranteed(each)[-1]) for each in (service, wait.sum(axis=1), elapsed))

@@ -7,6 +7,7 @@ from queuemodels.clock import Resolution
 from queuemodels.errors import LimitError, UnavailableError
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.levels import require_levels
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.queue import Passage
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.chain import Chain
@@ -58,6 +59,6 @@ def _departures(chain: Chain, count: int) -> Array:
     for waiting, stage in zip(chain.coefficients(count + 1), cycle.services, strict=True):
         blocks = stage.ending.dense(count + 1)
         if count + 1 == cycle.queue.capacity:
-            blocks = np.cumsum(stage.ending.lumped(count)[::-1], axis=0)[::-1]
+            blocks = tail_sums(stage.ending.lumped(count))
         flow += (padded(waiting, count + 1) @ blocks[::-1]).sum(axis=(0, 1))
     return flow

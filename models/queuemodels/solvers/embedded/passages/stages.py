@@ -12,6 +12,7 @@ from queuemodels.distributions import Distribution
 from queuemodels.numerics.convolution import padded
 from queuemodels.numerics.jets import binomials
 from queuemodels.numerics.series import identity
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.solvers.embedded.cycle import Cycle, Regime, idle_stages
 from queuemodels.solvers.embedded.passages.algebra import (
     ORDERS,
@@ -60,7 +61,7 @@ class Ticks:
         """By k, at least the chance that any one stage lasts k ticks or more."""
         pmfs = [self.clock.tick_weights(time) for time in self.cycle.stages]
         longest = np.max([padded(pmf, max(map(len, pmfs))) for pmf in pmfs], axis=0)
-        return np.asarray(np.cumsum(longest[::-1])[::-1])
+        return tail_sums(longest)
 
     def _extend(self, count: int, floor: float, work: Work) -> None:
         # What is known of the cost comes first, so that hopeless work is not begun.

@@ -12,6 +12,7 @@ from queuemodels.arrays import Array
 from queuemodels.clock import Clock
 from queuemodels.distributions import Distribution
 from queuemodels.numerics.poisson import spread
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.solvers.embedded.discount import Discount
 from queuemodels.solvers.embedded.tick_powers import after_ticks
 
@@ -83,7 +84,7 @@ class Blocks:
         if time is None or self.clock.horizon(time) > 2**16:
             return np.ones(ticks)
         weights = np.append(self.clock.tick_weights(time), np.zeros(ticks))
-        return np.asarray(weights[::-1].cumsum()[::-1][:ticks])
+        return np.asarray(tail_sums(weights)[:ticks])
 
 
 def _weighted(weights: Array, table: Array) -> Array:

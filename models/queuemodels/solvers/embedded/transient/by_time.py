@@ -12,6 +12,7 @@ from queuemodels.numerics.circle import DAMPING, OVERSAMPLING
 from queuemodels.numerics.convolution import require_entries
 from queuemodels.numerics.laplace import Inverter
 from queuemodels.numerics.pgf import coefficients_of
+from queuemodels.numerics.tails import sums_past
 from queuemodels.queue import Queue, Transient
 from queuemodels.results import Estimates, Pmf
 from queuemodels.solvers.embedded.transient.discounted import ESCAPE, DiscountedChain
@@ -55,7 +56,7 @@ class ByTime:
         return pmfs
 
     def _pmf(self, values: Array, errors: Array) -> Pmf:
-        tails = np.append(values[:0:-1].cumsum()[::-1], 0.0)
+        tails = sums_past(values)
         last = int(np.flatnonzero(np.append(True, tails >= self.target))[-1])
         error = max(float(errors.max()), abs(1 - float(values.sum()))) + 2 * ESCAPE
         return Pmf(np.clip(values[: last + 1], 0.0, 1.0), max(float(tails[last]), 0.0), error)

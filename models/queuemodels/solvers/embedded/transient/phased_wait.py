@@ -17,6 +17,7 @@ from queuemodels.errors import LimitError
 from queuemodels.numerics.convolution import convolve, padded, require_entries, toeplitz
 from queuemodels.numerics.jets import binomials
 from queuemodels.numerics.poisson import poisson_pmf, spread
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.queue import Analysis
 from queuemodels.results import Branch, Estimate, Moments
 from queuemodels.solvers.embedded.transient.discounted import ESCAPE, DiscountedChain
@@ -169,7 +170,7 @@ class PhasedWait:
         tick, count = self.chain.clock.coefficients, self._behind + 1
         phases = tick.shape[1]
         matrix = toeplitz(tick, count, count).copy()
-        tails = padded(tick[::-1].cumsum(axis=0)[::-1], count)
+        tails = padded(tail_sums(tick), count)
         matrix[:, -phases:] = tails[::-1].reshape(-1, phases)
         return matrix
 

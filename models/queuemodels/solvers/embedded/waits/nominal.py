@@ -10,6 +10,7 @@ import numpy as np
 
 from queuemodels.arrays import Array
 from queuemodels.numerics.convolution import padded
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.discount import Discount
 from queuemodels.solvers.embedded.waits.stays import (
@@ -78,7 +79,7 @@ class BalancedTimes:
             and (stay.stage is None or stay.stage.state != "setup")
         ]
         self.batches = [
-            (matrix * self.cycle.clock.rate, np.cumsum(sizes[:0:-1])[::-1])
+            (matrix * self.cycle.clock.rate, tail_sums(sizes[1:]))
             for matrix, sizes in self.cycle.clock.batches
         ]
         lengths = [len(stay.starts) for stay in self.stays] + [len(t) for _, t in self.batches]

@@ -11,6 +11,7 @@ from queuemodels.arrays import Array
 from queuemodels.clock import Clock
 from queuemodels.distributions import Distribution
 from queuemodels.numerics.convolution import convolve, padded, require_entries
+from queuemodels.numerics.tails import tail_sums
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.cycle import IdleStage, Regime
 from queuemodels.solvers.embedded.discount import Discount
@@ -54,7 +55,7 @@ class Stay:
         """As `arrived` with the new phase, and first by 1 + those behind in the batch, from 1 up to
         `most`, which takes any more too."""
         rates = self.clock.coefficients * self.clock.rate
-        tails = np.cumsum(rates[::-1], axis=0)[::-1]
+        tails = tail_sums(rates)
         count = min(most, len(rates) - 1)
         require_entries(2 * count * found.size, "the batches that arrive during one stage")
         return np.array(
