@@ -8,10 +8,9 @@ import os
 import numpy as np
 import pytest
 
+from audit import Audit
 from oracle.random_servers import random_servers_model
 from oracle.several_servers import SeveralServers
-
-from .audit import Audit
 
 # The few have each mix of capacity and patience, batches, and both kinds of classes.
 SEEDS = range(int(os.environ["ORACLE_SEEDS"])) if "ORACLE_SEEDS" in os.environ else (2, 3, 4, 8, 9)

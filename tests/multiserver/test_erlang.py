@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import queuecli
+from audit import Audit
 from truth import assert_true_to
 
 from . import formulas
-from .audit import Audit
 from .formulas import EXPONENTIAL, FIXED, poisson_queue
 
 

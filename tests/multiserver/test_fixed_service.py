@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import queuecli
+from audit import Audit
 from properties.outcomes import disagreements, mismatch, outcome_of
 from queuecli.result.solution import Run
 from queuecli.result.verification import verification_of
 
 from . import formulas
-from .audit import Audit
 from .formulas import FIXED, poisson_queue
 
 # On the atoms at multiples of the service time, and just beside them.

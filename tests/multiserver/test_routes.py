@@ -2,10 +2,10 @@
 
 import pytest
 
+from audit import Audit
 from oracle.several_servers import SeveralServers
 from queuemodels.solvers.multiserver import departures
 
-from .audit import Audit
 from .formulas import erlang_c, poisson_queue
 
 ERLANG = {"type": "erlang", "phases": 3, "mean": 1}

@@ -15,9 +15,9 @@ CDF_AT = [0, 0.01, 0.3, 1, 4, 25]
 class Audit:
     """`slack` is the error of the values that the result is held to."""
 
-    def __init__(self, spec, slack=oracle.ERROR):
+    def __init__(self, spec, slack=oracle.ERROR, solver="multiserver"):
         self.spec = spec | {"analysis": {"cdf_at": CDF_AT} | spec.get("analysis", {})}
-        self._solution = solution_for(queuecli.load(self.spec), "multiserver")
+        self._solution = solution_for(queuecli.load(self.spec), solver)
         self._slack = slack
         self._faults = []
 
@@ -49,7 +49,8 @@ class Audit:
         self.moments(path, pmf_moments(pmf))
         self.pmf(f"{path}.pmf", f"{path}.beyond", pmf)
         for name in self[f"{path}.quantiles"]:
-            exact = np.searchsorted(pmf.cumsum(), quantile_level(name))
+            # Where the cdf meets the level exactly, rounding must not carry the oracle past it.
+            exact = np.searchsorted(pmf.cumsum(), quantile_level(name) - self._slack)
             self.hold(f"{path}.quantiles.{name}", exact)
 
     def time(self, path, exact):
