@@ -140,6 +140,7 @@ def test_the_keys_of_a_result():
             assert reduce(dict.__getitem__, path, document) is not None, path
     impatient = SPEC | {"patience": EXPONENTIAL, "analysis": {}}
     assert "abandonment_probability" in queuecli.solve(impatient).to_dict()
+    assert document["abandonment_probability"] == 0
 
 
 def test_the_python_names():

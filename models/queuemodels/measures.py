@@ -16,7 +16,12 @@ def offered(queue: Queue, value: float) -> Estimate:
 
 
 def offered_entries(queue: Queue) -> dict[str, Any]:
-    return {"arrival_rate": offered(queue, queue.arrivals.rate), "load": offered(queue, queue.load)}
+    """Nobody gives up, unless a backend that covers patience says otherwise."""
+    return {
+        "arrival_rate": offered(queue, queue.arrivals.rate),
+        "load": offered(queue, queue.load),
+        "abandonment_probability": Estimate(0.0, 0.0),
+    }
 
 
 def class_branches(queue: Queue, entries: Callable[[str], Mapping[str, Any]]) -> Branch:
