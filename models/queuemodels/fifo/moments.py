@@ -77,7 +77,8 @@ class Expansion:
         Where both fits are down to rounding, they err alike, and their difference falls short.
         """
         fine, coarse = self.ages.fits
-        return min(8.0, 100 * fine.error / (coarse.error or 1.0))
+        most = min(max(1e-12 / (fine.error or 1.0), 1.0), 8.0)
+        return min(most, 100 * fine.error / (coarse.error or 1.0))
 
     def _by_term(self, row: Array) -> Array:
         return np.asarray(row.reshape(self.terms, -1).sum(axis=1))
