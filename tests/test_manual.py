@@ -60,7 +60,7 @@ def test_the_commands(page, tmp_path):
 def without_roundings(report):
     """The figures that rounding decides, such as an error of 3e-13, differ between machines."""
     lines = (line for line in report.splitlines() if not line.startswith("checks"))
-    return re.sub(r" +", " ", re.sub(r"\de-\d+", "tiny", "\n".join(lines)))
+    return re.sub(r" +", " ", re.sub(r"\de-\d+|(?<=\.\d{6})\d+", "~", "\n".join(lines)))
 
 
 def test_the_python():
