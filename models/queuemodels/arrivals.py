@@ -86,6 +86,22 @@ class Arrivals:
     def rate(self) -> float:
         return math.fsum(self.class_rates.values())
 
+    @property
+    def come_singly(self) -> bool:
+        return all(
+            len(event.batch) == 1 and event.batch[0].size == Deterministic(1)
+            for event in self.events
+        )
+
+    @property
+    def has_independent_classes(self) -> bool:
+        """Whether each customer's class is drawn independently of all else."""
+        shape = self.event_total / self.event_total.sum()
+        return self.come_singly and all(
+            np.allclose(event.matrix / event.matrix.sum(), shape, rtol=1e-14, atol=0)
+            for event in self.events
+        )
+
 
 def marked(d0: Array, events: Iterable[Event], *, slotted: bool) -> Arrivals:
     """Any process given by its matrices."""

@@ -235,3 +235,16 @@ def test_a_heavy_tail_with_phases_that_hardly_ever_change_is_refused():
     arrivals = {"type": "mmpp", "generator": generator, "rates": [0.9, 0.3]}
     with pytest.raises(queuecli.UnsolvableError, match="change so slowly"):
         solve(arrivals, {"type": "pareto", "shape": 2.5, "mean": 1})
+
+
+def test_poisson_classes_fare_alike_under_a_threshold():
+    """M/M/1 that starts at 3 holds one customer more, in the mean, than without the threshold."""
+    rates = {"a": 0.1, "b": 0.4}
+    streams = [{"type": "poisson", "rate": rate, "class": name} for name, rate in rates.items()]
+    spec = {"arrivals": streams, "service": EXPONENTIAL, "policy": {"start_at": 3}}
+    result = queuecli.solve(spec)
+    for name, rate in rates.items():
+        assert_true_to(result, f"classes.{name}.sojourn_time.mean", 2 / 0.5)
+        assert_true_to(result, f"classes.{name}.in_system.mean", rate * 2 / 0.5)
+    streams[0]["batch"] = {"type": "deterministic", "value": 2}
+    assert "sojourn_time" not in queuecli.solve(spec).classes.a

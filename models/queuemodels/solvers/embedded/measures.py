@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from queuemodels.arrays import EPSILON
-from queuemodels.measures import class_branches, cost_branch, offered_entries
-from queuemodels.queue import Analysis
+from queuemodels.measures import class_branches, cost_branch, offered, offered_entries
+from queuemodels.queue import Analysis, Queue
 from queuemodels.results import Branch, Estimate, absent, count, mean_only
 from queuemodels.solvers.embedded.balance import Balance
 from queuemodels.solvers.embedded.chain import UnboundedChain
@@ -64,12 +64,27 @@ def steady_measures(balance: Balance, analysis: Analysis) -> dict[str, Any]:
         setups = emptying.scaled(balance.throughput, balance.relative_error)
         entries["cost"] = lambda: cost_branch(queue, counted("in_system")["mean"], setups, loss)
     if queue.arrivals.classes:
-        alike = len(queue.arrivals.class_rates) == 1
-        apart = absent("the `embedded` solver does not tell the classes apart")
-        names = ("in_system", "waiting_time", "sojourn_time")
-        shared = {name: entries[name] if alike else apart for name in names}
-        entries["classes"] = class_branches(queue, lambda _: shared)
+        entries["classes"] = class_branches(queue, partial(_of_class, queue, dict(entries)))
     return entries
+
+
+def _of_class(queue: Queue, totals: dict[str, Any], name: str) -> dict[str, Any]:
+    """Classes share one service here, so those that are drawn independently fare alike."""
+    arrivals = queue.arrivals
+    entries = {each: totals[each] for each in ("in_system", "waiting_time", "sojourn_time")}
+    if len(arrivals.class_rates) == 1:
+        return entries
+    if not (arrivals.has_independent_classes and arrivals.class_rates[name]):
+        apart = absent("the `embedded` solver does not tell the classes apart")
+        return dict.fromkeys(entries, apart)
+
+    def present() -> Branch:
+        share = offered(queue, arrivals.class_rates[name] / arrivals.rate)
+        mean = totals["in_system"]()["mean"].scaled(share.value, 2 * share.error / share.value)
+        reason = absent("the `embedded` solver gives only the mean count of each class")
+        return mean_only(mean, **dict.fromkeys(("variance", "moments", "quantiles", "pmf"), reason))
+
+    return entries | {"in_system": present}
 
 
 def _share(balance: Balance, state: str) -> Estimate:

@@ -1,8 +1,5 @@
 """Which models `multiserver` covers, and the one service time that stands for all customers."""
 
-import numpy as np
-
-from queuemodels.arrivals import Arrivals
 from queuemodels.distributions import Deterministic, Distribution, Mixture
 from queuemodels.queue import Analysis, ByClass, Queue
 
@@ -41,29 +38,14 @@ def common_service(queue: Queue) -> Distribution | None:
     times = tuple(map(queue.service_time, rates))
     if len(set(times)) == 1:
         return times[0]
-    if not _has_independent_classes(queue.arrivals):
+    if not queue.arrivals.has_independent_classes:
         return None
     return Mixture(tuple(rate / queue.arrivals.rate for rate in rates.values()), times)
 
 
-def _has_independent_classes(arrivals: Arrivals) -> bool:
-    shape = arrivals.event_total / arrivals.event_total.sum()
-    return _are_single(arrivals) and all(
-        np.allclose(event.matrix / event.matrix.sum(), shape, rtol=1e-14, atol=0)
-        for event in arrivals.events
-    )
-
-
-def _are_single(arrivals: Arrivals) -> bool:
-    return all(
-        len(event.batch) == 1 and event.batch[0].size == Deterministic(1)
-        for event in arrivals.events
-    )
-
-
 def is_erlang_loss(queue: Queue, service: Distribution) -> bool:
     """Poisson arrivals and no room to wait: the counts depend only on the mean service."""
-    is_poisson = queue.arrivals.phases == 1 and _are_single(queue.arrivals)
+    is_poisson = queue.arrivals.phases == 1 and queue.arrivals.come_singly
     return queue.capacity == queue.servers and is_poisson and service.mean > 0
 
 
