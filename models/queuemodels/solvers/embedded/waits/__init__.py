@@ -24,7 +24,7 @@ from queuemodels.slotted_times import slotted_time
 from queuemodels.solvers.embedded.counts import Counts
 from queuemodels.solvers.embedded.cycle import idle_times
 from queuemodels.solvers.embedded.discount import Discount, Instant, Laplace, Slots, Taylor
-from queuemodels.solvers.embedded.waits.false_poles import false_pole_errors
+from queuemodels.solvers.embedded.waits.false_poles import false_pole_errors, pole_reach
 from queuemodels.solvers.embedded.waits.nominal import BalancedTimes, SummedTimes
 from queuemodels.solvers.embedded.waits.stays import SOJOURN, VIRTUAL, WAITING, stays_of
 from queuemodels.solvers.embedded.waits.steps import Steps
@@ -155,7 +155,8 @@ class Waits:
         scale = float(np.nan_to_num(known[SOJOURN], nan=1 / self.queue.arrivals.rate))
         kind = Slots if self.queue.slotted else Taylor
         bias = partial(false_pole_errors, self.balance.cycle)
-        return moments_on_circles(partial(self._transform, kind), scale, known, bias)
+        reach = pole_reach(self.balance.cycle)
+        return moments_on_circles(partial(self._transform, kind), scale, reach, known, bias)
 
     def _moments_of(self, column: int) -> Moments:
         finite = self._finite_moments(column)

@@ -40,6 +40,15 @@ def false_pole_errors(cycle: Cycle, radii: Array) -> Array:
     return np.asarray(weight * (remainders * (poles > 0))[:, None] * _FACTORIALS * powers)
 
 
+def pole_reach(cycle: Cycle) -> float:
+    """The 1/s at which a term of a time's series outweighs the spare capacity, and makes a pole."""
+    queue = cycle.queue
+    weight = cycle.clock.rate / (1 - queue.load if queue.capacity is None else 1.0)
+    moments = ((k, time.moment(k)) for time in cycle.stages for k in (2, 3, 4))
+    terms = ((k, weight * each / math.factorial(k)) for k, each in moments)
+    return float(max((term ** (1 / (k - 1)) for k, term in terms if term < 1e290), default=0.0))
+
+
 def _remainder(poles: Array, time: Distribution) -> Array:
     """Of the series of (1 − E e^(−sX))/s: at most any one of its terms."""
     moments = ((k, time.moment(k)) for k in range(1, HIGHEST_DEGREE + 1))
