@@ -113,7 +113,10 @@ class Expansion:
         ages, unit = self.ages, np.eye(self.terms)
         shares = ages.model.arrivals.phase_shares
         scale = abs(ages.model.arrivals.generator).max() or 1.0
-        deviation = np.kron(unit, np.linalg.inv(scale * shares - ages.model.arrivals.generator))
+        # Without the part along the shares, which would magnify rounding once for each order.
+        apart = np.eye(len(shares)) - shares
+        inverse = np.linalg.inv(scale * shares - ages.model.arrivals.generator)
+        deviation = np.kron(unit, apart @ inverse @ apart)
         ones, weights = np.kron(unit, np.ones((len(shares), 1))), np.kron(unit, shares)
         right, left = ones, weights
         for _ in range(4):

@@ -58,4 +58,12 @@ def _power_times(factor: Series, exponent: int, total: Series) -> Series:
 def _tidied(series: Series) -> Series:
     """Where any tick at all is rare, the higher moments are powers of that, and as easily lost."""
     ticking = float(series.since(1).total.max())
-    return series.windowed(NEGLIGIBLE * 1e-10 * min(100 * ticking, 1.0) ** 4)
+    if not series.head.any():
+        return series.windowed(0.0)
+    sizes = series.head.reshape(len(series.head), -1).max(axis=1)
+    ticks = np.arange(float(series.start), series.end)
+    # Far down a heavy tail, the least of probabilities still count in the fourth moment.
+    weights = np.maximum((ticks / max(ticks @ sizes / sizes.sum(), 1.0)) ** 4, 1e10)
+    kept = np.flatnonzero(sizes * weights > NEGLIGIBLE * min(100 * ticking, 1.0) ** 4)
+    low, high = (int(kept[0]), int(kept[-1]) + 1) if len(kept) else (0, 0)
+    return Series(series.head[low:high], series.cut, series.start + low, series.tail)

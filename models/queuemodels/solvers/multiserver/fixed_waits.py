@@ -84,11 +84,13 @@ class FixedWaits:
     @cached_property
     def _moments(self) -> list[Estimate]:
         """E Wʳ = ∫ r xʳ⁻¹ P(W > x) dx. Against uᵖ/p!, a Poisson term integrates to a tail sum."""
-        fixed, (_, rounds) = self.fixed, self._exceeding.shape
-        sums, integrals = self._weights, []
+        fixed, (ticks, rounds) = self.fixed, self._exceeding.shape
+        # Each sum starts a tick later, so at a light load it lies in weights that were negligible.
+        sums = poisson_pmf(np.arange(ticks + 4.0), np.array(fixed.clock.rate * fixed.duration))
+        integrals = []
         for power in range(3):
             sums = sums_past(sums)
-            integrals.append(sums @ self._exceeding / fixed.clock.rate ** (power + 1))
+            integrals.append(sums[:ticks] @ self._exceeding / fixed.clock.rate ** (power + 1))
         starts = fixed.duration * np.arange(float(rounds))
         return [
             fixed.steady.estimate(

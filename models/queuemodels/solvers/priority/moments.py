@@ -140,7 +140,9 @@ class ClassMoments:
                 return Estimate(math.inf, 0.0)
             unit = math.factorial(order) / ranks.tick_rate**order
             # The nth moment grows as the power 2n of what magnifies an error.
-            value = Estimate.within(self._jets[order, time], 2 * order * self.relative)
+            relative = 2 * order * self.relative
+            relative += 2 * max(ranks.lost_with_ticks(r, order + 1) for r in range(len(ahead)))
+            value = Estimate.within(self._jets[order, time], relative)
             return (value + Estimate(0.0, float(self._errors[order, time]))).scaled(unit, EPSILON)
 
         return Moments.from_raw(*map(moment, (1, 2, 3)))

@@ -3,6 +3,7 @@
 Work is counted in ticks of the uniformized arrivals, as in `fifo.ladder`. Rank 0 is the highest.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, reduce
@@ -115,6 +116,11 @@ class Ranks:
     def ticks(self) -> dict[str | None, Series]:
         """In one service of each class."""
         return Servers.single(self.queue, self.tick_rate, self._cut).taking
+
+    def lost_with_ticks(self, rank: int, order: int) -> float:
+        """The share of a service's moment that lies past the last of its ticks."""
+        exact = self.times[rank].moment(order) * self.tick_rate**order / math.factorial(order)
+        return abs(1 - self.ticks[self.names[rank]].jet[order].item() / exact) if exact else 0.0
 
     def _work(self, batch: Batch) -> Series:
         if len(batch) == 1:

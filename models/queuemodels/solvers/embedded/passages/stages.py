@@ -176,6 +176,19 @@ class SeriesStages(Stages):
         # E[Xⁿ/n!; K = k] = C(k + n, n) P(K = k + n) / θⁿ.
         return np.array([np.roll(row, -n) / clock.rate**n for n, row in enumerate(table)])
 
+    def _blocks_of(self, time: Distribution | None) -> Array:
+        """At a light load, a heavy tail's last finite moment outlasts the ticks that are kept.
+
+        What follows the time does not matter in that order, so the rest joins the first block.
+        """
+        blocks = super()._blocks_of(time)
+        if time is None or self.ticks.queue.slotted or self.ticks.is_cut_short(time, self.most):
+            return blocks
+        for order in range(1, finite_moments(time) + 1):
+            rest = time.moment(order) / math.factorial(order) - blocks[order].sum(axis=(0, 2))
+            blocks[order, 0] += np.diag(np.maximum(rest, 0.0))
+        return blocks
+
 
 def finite_moments(time: Distribution) -> int:
     return sum(math.isfinite(time.moment(order)) for order in range(1, ORDERS))
