@@ -7,7 +7,7 @@ import numpy as np
 
 from queuecli.result.findings import Findings
 from queuecli.result.solution import HEADING
-from queuecli.result.tree import Path, dotted
+from queuecli.result.tree import Leaves, Path, dotted
 from queuemodels.errors import LimitError
 from queuemodels.results import Estimate, Estimates
 
@@ -20,12 +20,23 @@ def document_of(findings: Findings) -> dict[str, Any]:
     for path, leaf in entries.items():
         if any(path[:depth] in entries for depth in range(len(path))):
             continue
-        if not any(path[:depth] in findings.arrays for depth in range(len(path))):
+        measure = path[1:] if path[0] == "errors" else path
+        if not any(measure[:depth] in findings.arrays for depth in range(len(measure))):
             _place(document, path, plain(leaf))
     for path, array in findings.arrays.items():
         indices = [asked[len(path) :] for asked in entries if asked[: len(path)] == path]
         _place(document, path, plain(_reaching(array, indices, path)))
+        _place_errors(document, entries, ("errors", *path), array)
     return document
+
+
+def _place_errors(document: dict[str, Any], entries: Leaves, path: Path, array: Any) -> None:
+    """Where entries of an array have `errors`, so have the earlier ones that come with them."""
+    asked = {at[len(path) :]: error for at, error in entries.items() if at[: len(path)] == path}
+    if asked and not any(path[:depth] in entries for depth in range(len(path) + 1)):
+        errors = Estimates(np.broadcast_to(array.error, array.values.shape), 0.0)
+        past_the_end = max(float(np.max(error)) for error in asked.values())
+        _place(document, path, plain(_reaching(errors, list(asked), path, past_the_end)))
 
 
 def plain(leaf: Any) -> Any:
@@ -41,8 +52,8 @@ def plain(leaf: Any) -> Any:
     return None if isinstance(leaf, float) and math.isinf(leaf) else leaf
 
 
-def _reaching(array: Any, indices: list[Path], path: Path) -> Any:
-    """As much of an array as keeps every asked entry at its own index; zeros past a pmf's end."""
+def _reaching(array: Any, indices: list[Path], path: Path, fill: float = 0.0) -> Any:
+    """As much of an array as keeps every asked entry at its own index; `fill` past a pmf's end."""
     if not isinstance(array, Estimates):
         return array[: max(int(index[0]) + 1 if index else len(array) for index in indices)]
     shape = [
@@ -55,7 +66,8 @@ def _reaching(array: Any, indices: list[Path], path: Path) -> Any:
             f"the limit is {MAX_LIST_ENTRIES:,}"
         )
     kept = array.values[tuple(slice(length) for length in shape)]
-    return np.pad(kept, [(0, want - have) for want, have in zip(shape, kept.shape, strict=True)])
+    widths = [(0, want - have) for want, have in zip(shape, kept.shape, strict=True)]
+    return np.pad(kept, widths, constant_values=fill)
 
 
 def _place(document: dict[str, Any], path: Path, value: Any) -> None:

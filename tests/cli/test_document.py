@@ -135,3 +135,9 @@ def test_a_pmf_cut_short_has_a_note_and_nothing_past_its_end(run, run_json):
     notes = run_json(*command)["diagnostics"]["notes"]
     assert any(note.startswith("the pmf of in_system stops at 103") for note in notes)
     assert "stops at 103" in run(*command, "-m", "in_system.pmf.500", status=3).stderr
+
+
+def test_the_errors_of_a_list_reach_as_far_as_its_values(run_json):
+    result = run_json("solve", "mm1.yaml", "--measure", "load", "--measure", "in_system.pmf.3")
+    error = result["in_system"]["error"]["distribution"]
+    assert result["errors"]["in_system"]["pmf"] == [error] * 4
