@@ -50,7 +50,7 @@ def test_a_quantile_past_what_the_run_can_show_is_refused():
 
 def test_a_passage_that_never_ends_is_refused():
     result = run(markovian(0.5, analysis={"passage": {"from": 0, "to": 60}}))
-    with pytest.raises(UnavailableError, match="too rarely"):
+    with pytest.raises(UnavailableError, match=r"0 times.*may be too rare for any run"):
         result["passage_time"]
 
 

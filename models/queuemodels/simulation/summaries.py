@@ -32,6 +32,7 @@ def too_rare(sums: Sums) -> UnavailableError | None:
     return absent(
         f"the run observed it {sums.observations:,} times, too rarely for an interval; "
         "simulate more customers"
+        + ("" if sums.observations else ", though it may be too rare for any run")
     )
 
 
