@@ -2,6 +2,7 @@
 
 from math import comb, gamma
 
+import mpmath as mp
 import numpy as np
 import pytest
 
@@ -102,3 +103,16 @@ def test_fixed_service_at_a_light_load(switching):
     load = 1e-7
     spec = {"arrivals": poisson(load, switching), "service": {"type": "deterministic", "value": 1}}
     assert_moments(spec, "multiserver", "waiting_time", takacs(load, [1] * 5))
+
+
+@pytest.mark.parametrize(("shape", "load"), [(3.6, 1e-7), (4.2, 1e-5), (9, 2e-10)])
+def test_the_wait_for_one_place_at_a_light_load(shape, load):
+    """It is what is left of a service after the first arrival, integrated by parts."""
+    with mp.workdps(70):
+        power = mp.mpf(shape)
+        least = 1 - 1 / power
+        waits = [1 - power * (load * least) ** power * mp.gammainc(-power, load * least)]
+        for k in (1, 2, 3):
+            waits.append(power * least**k / (power - k) - k * waits[-1] / load)
+    spec = {"arrivals": poisson(load), "service": pareto(shape)[0], "capacity": 2}
+    assert_moments(spec, "embedded", "waiting_time", np.array(waits[1:], float), 1e-3)

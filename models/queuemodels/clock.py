@@ -27,6 +27,7 @@ from queuemodels.numerics.jets import jet_scaled
 from queuemodels.numerics.series import Series, identity, significant_length
 from queuemodels.ticks import MAX_TICKS, tick_weights, ticks_needed, uniformized
 
+_LIGHT_LOAD = 1e-2
 _LONGEST_HORIZON = 2**16
 
 
@@ -118,7 +119,9 @@ class Clock:
     def _excess(self, time: Distribution, count: int) -> Array:
         """E[C(K − k − 1, n); K > k], by n and k < count."""
         end = self.horizon(time)
-        if end > _LONGEST_HORIZON:
+        # At a light load the horizon is near, and much of a moment may lie past it.
+        is_light = self.rate * time.mean < _LIGHT_LOAD
+        if end > _LONGEST_HORIZON or is_light or math.isinf(time.moment(8)):
             end, beyond = count + 8, time.poisson_excess(self.rate, count + 8)
         else:
             end, beyond = max(end, count), np.zeros(4)

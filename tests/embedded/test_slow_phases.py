@@ -84,3 +84,16 @@ def test_moments_are_within_their_errors(solver, out, back, rates, service, tole
         found = solution.find(f"{name}.moments").entry
         assert np.all(abs(found.values - exact) <= found.error), name
         assert np.all(found.error <= tolerance * found.values), name
+
+
+def test_a_series_that_a_circle_cuts_short_counts_in_the_error():
+    """`workload` takes no circles, and no series in place of a transform."""
+    arrivals = {"type": "mmpp", "generator": [[-1e-5, 1e-5], [1e-5, -1e-5]], "rates": [0, 2e-7]}
+    service = {"type": "lognormal", "cv": 2, "mean": 1}
+    spec = queuecli.load({"arrivals": arrivals, "service": service})
+    found, other = (
+        solution_for(spec, solver).find("waiting_time.moments").entry
+        for solver in ("embedded", "workload")
+    )
+    assert np.all(abs(found.values - other.values) <= found.error + other.error)
+    assert np.all(found.error <= 0.02 * found.values)

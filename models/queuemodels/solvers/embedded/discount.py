@@ -21,6 +21,7 @@ from queuemodels.numerics.mixing import Mixing
 from queuemodels.numerics.tails import tail_sums
 
 HIGHEST_DEGREE = 8
+SHRINKING = 0.6
 
 
 class Discount(ABC):
@@ -154,7 +155,7 @@ class Taylor(Discount):
         series[series > 1e290] = 0.0
         terms = series * (-self.s[:, None]) ** np.arange(HIGHEST_DEGREE)
         # Further terms help for as long as they shrink; the series may be only asymptotic.
-        terms[:, 4:] *= np.cumprod(abs(terms[:, 4:]) < 0.6 * abs(terms[:, 3:-1]), axis=1)
+        terms[:, 4:] *= np.cumprod(abs(terms[:, 4:]) < SHRINKING * abs(terms[:, 3:-1]), axis=1)
         return np.asarray(terms.sum(axis=1))
 
     @staticmethod

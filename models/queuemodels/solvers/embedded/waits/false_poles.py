@@ -12,7 +12,7 @@ import numpy as np
 from queuemodels.arrays import Array
 from queuemodels.distributions import Distribution
 from queuemodels.solvers.embedded.cycle import Cycle
-from queuemodels.solvers.embedded.discount import HIGHEST_DEGREE
+from queuemodels.solvers.embedded.discount import HIGHEST_DEGREE, SHRINKING
 
 _FACTORIALS = np.array([1.0, 1, 2, 6])
 
@@ -34,7 +34,7 @@ def false_pole_errors(cycle: Cycle, radii: Array) -> Array:
         slowest, fastest = 1e-12, max(time.mean for time in cycle.stages) * rates.max() + 1
     enclosed = np.where(decays / fastest < 2 * radii[:, None], decays, 0.0).max(axis=1)
     poles = np.minimum(enclosed / slowest, radii)
-    remainders = np.max([_remainder(poles, time) for time in cycle.stages], axis=0)
+    remainders = np.max([_remainder(poles, radii, time) for time in cycle.stages], axis=0)
     weight = 2 * rates.max() / (1 - queue.load)
     powers = np.where(poles > 0, poles, np.inf)[:, None] ** -np.arange(4.0)
     return np.asarray(weight * (remainders * (poles > 0))[:, None] * _FACTORIALS * powers)
@@ -49,8 +49,11 @@ def pole_reach(cycle: Cycle) -> float:
     return float(max((term ** (1 / (k - 1)) for k, term in terms if term < 1e290), default=0.0))
 
 
-def _remainder(poles: Array, time: Distribution) -> Array:
-    """Of the series of (1 − E e^(−sX))/s: at most any one of its terms."""
+def _remainder(poles: Array, radii: Array, time: Distribution) -> Array:
+    """Of the series of (1 − E e^(−sX))/s: at most any term up to the first that a circle omits."""
     moments = ((k, time.moment(k)) for k in range(1, HIGHEST_DEGREE + 1))
-    terms = [each / math.factorial(k) * poles ** (k - 1) for k, each in moments if each < 1e290]
-    return np.asarray(np.min(terms, axis=0))
+    series = np.array([each / math.factorial(k) for k, each in moments if each < 1e290])
+    terms = series * poles[:, None] ** np.arange(len(series))
+    is_kept = np.cumprod(series[4:] * radii[:, None] < SHRINKING * series[3:-1], axis=1)
+    terms[:, 5:] = np.where(is_kept[:, :-1], terms[:, 5:], np.inf)
+    return np.asarray(terms.min(axis=1))
