@@ -7,7 +7,7 @@ from typing import Any
 
 from queuemodels.arrays import EPSILON
 from queuemodels.queue import Queue
-from queuemodels.results import Branch, Estimate
+from queuemodels.results import Branch, Estimate, absent, mean_only
 
 
 def offered(queue: Queue, value: float) -> Estimate:
@@ -33,6 +33,11 @@ def class_branches(queue: Queue, entries: Callable[[str], Mapping[str, Any]]) ->
         return Branch(offer | dict(entries(name)))
 
     return Branch({name: branch(name) for name in queue.arrivals.classes})
+
+
+def mean_class_count(mean: Estimate, solver: str) -> Branch:
+    reason = absent(f"the `{solver}` solver gives only the mean count of each class")
+    return mean_only(mean, **dict.fromkeys(("variance", "moments", "quantiles", "pmf"), reason))
 
 
 def cost_branch(queue: Queue, present: Estimate, setups: Estimate, loss: Estimate) -> Branch:

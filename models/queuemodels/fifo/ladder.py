@@ -129,7 +129,7 @@ def _solved(
     found = Renewal(Series((empty @ advance @ stays)[None, None], blocks.cut), feedback)
     phases = found.jet[0, 0].reshape(arrivals.phases, -1).sum(axis=1)
     residual = float(abs(phases - arrivals.phase_shares).sum())
-    sensitivity = float(abs(found.visits).sum(axis=1).max())
+    sensitivity = found.sensitivity
     rounding = 16 * EPSILON + passage.error + passage.residual + defect
     error = rounding * (4 + sensitivity + 1 / (1 - queue.load)) + 4 * residual
     rate, _ = uniformized(arrivals, aperiodic=True)

@@ -129,7 +129,8 @@ class _ClosedClass:
         exits = exits + self.entering
         if exits.min() < _IMPOSSIBLE:
             states = self.search(level, moves, exits)
-            self.entering = self.entering + np.zeros(len(exits))
+            if len(states):
+                self.entering = np.zeros(len(exits))
             moves[states], exits[states], self.entering[states] = 0.0, 1.0, 1.0
         try:
             return occupation(moves, exits)
@@ -139,8 +140,6 @@ class _ClosedClass:
     def follow(self, link: Array) -> None:
         if self.level >= 0:
             self.entering = link @ self.entering
-        else:
-            self.entering = self.entering[:1]
 
     def search(self, level: int, moves: Array, exits: Array) -> Array:
         """The states of this level that never lead higher."""

@@ -146,6 +146,11 @@ class Renewal:
         return np.linalg.inv((np.eye(len(total)) - total).T).T
 
     @cached_property
+    def sensitivity(self) -> float:
+        """How much the recursion magnifies a relative error in one step."""
+        return float(abs(self.visits).sum(axis=1).max())
+
+    @cached_property
     def jet(self) -> Array:
         jet, feedback = self.source.jet.copy(), self.feedback.jet
         for order in range(ORDERS):
@@ -160,7 +165,7 @@ class Renewal:
         for order in range(ORDERS - 1):
             own = source[order] + totals[: order + 1] @ feedback[order::-1]
             inherited = errors[:order] @ growth[order:0:-1]
-            errors[order] = (own + inherited) * abs(self.visits).sum(axis=1).max()
+            errors[order] = (own + inherited) * self.sensitivity
         return errors
 
     def coefficients(self, length: int, *, fast: bool = True) -> Array:

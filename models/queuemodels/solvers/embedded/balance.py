@@ -79,7 +79,7 @@ class Balance:
     def sensitivity(self) -> float:
         """How much the levels past the boundary magnify a relative error in one service."""
         upper = self.chain.upper
-        return 1.0 if upper is None else float(abs(upper.visits).sum(axis=1).max())
+        return 1.0 if upper is None else upper.sensitivity
 
     @cached_property
     def relative_error(self) -> float:

@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from queuemodels.arrays import EPSILON
-from queuemodels.measures import class_branches, cost_branch, offered, offered_entries
+from queuemodels.measures import (
+    class_branches,
+    cost_branch,
+    mean_class_count,
+    offered,
+    offered_entries,
+)
 from queuemodels.queue import Analysis, Queue
 from queuemodels.results import Branch, Estimate, absent, count, mean_only
 from queuemodels.solvers.embedded.balance import Balance
@@ -81,8 +87,7 @@ def _of_class(queue: Queue, totals: dict[str, Any], name: str) -> dict[str, Any]
     def present() -> Branch:
         share = offered(queue, arrivals.class_rates[name] / arrivals.rate)
         mean = totals["in_system"]()["mean"].scaled(share.value, 2 * share.error / share.value)
-        reason = absent("the `embedded` solver gives only the mean count of each class")
-        return mean_only(mean, **dict.fromkeys(("variance", "moments", "quantiles", "pmf"), reason))
+        return mean_class_count(mean, "embedded")
 
     return entries | {"in_system": present}
 

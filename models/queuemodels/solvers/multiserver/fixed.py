@@ -59,7 +59,7 @@ class Fixed:
         blocks, bottom = self._blocks(width)
         passage = first_passage(blocks)
         folded = fold(blocks[1:], passage.matrix)
-        rising = fold(blocks[2:], passage.matrix)
+        rising = folded[1:]
         first = stationary_vector(
             bottom + rising[0] @ passage.matrix, "the counts and arrival phases a service apart"
         )
@@ -72,7 +72,7 @@ class Fixed:
             "iterations": {"G": passage.iterations},
             "residuals": {"G": passage.residual + passage.error},
         }
-        return table / table.sum(), float(abs(upper.visits).sum(axis=1).max()), diagnostics
+        return table / table.sum(), upper.sensitivity, diagnostics
 
     def _blocks(self, width: int) -> tuple[Array, Array]:
         """The blocks from one level down, and the block within level 0."""

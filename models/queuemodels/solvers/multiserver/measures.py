@@ -10,7 +10,7 @@ import numpy as np
 from queuemodels.arrays import EPSILON, Array
 from queuemodels.distributions import Distribution
 from queuemodels.errors import UnavailableError
-from queuemodels.measures import class_branches, cost_branch, offered_entries
+from queuemodels.measures import class_branches, cost_branch, mean_class_count, offered_entries
 from queuemodels.queue import Analysis, Queue
 from queuemodels.results import (
     MAX_PMF_LENGTH,
@@ -55,23 +55,22 @@ class Measures:
     def throughput(self) -> float:
         return float(self.pmf @ self.busy) / self.service.mean
 
-    def _lost(self, name: str | None) -> float:
+    @cached_property
+    def _lost(self) -> float:
         capacity = self.queue.capacity
-        return 0.0 if capacity is None else float(self.found(name)[capacity:].sum())
+        return 0.0 if capacity is None else float(self.found(None)[capacity:].sum())
 
     def _identities(self, steady: Steady) -> dict[str, float]:
         """What must hold, and was not used on the way: by how much each is missed."""
         arrivals, gave_up = self.queue.arrivals, self.impatience * float(self.pmf @ self.queued)
-        missed = {
-            "flow_balance": (self.throughput + gave_up + self._lost(None)) / arrivals.rate - 1
-        }
+        missed = {"flow_balance": (self.throughput + gave_up + self._lost) / arrivals.rate - 1}
         if arrivals.phases > 1:
             missed["phase_shares"] = abs(steady.by_phase.sum(axis=0) - arrivals.phase_shares).sum()
         return {name: abs(float(value)) for name, value in missed.items()}
 
     def entries(self) -> dict[str, Any]:
         queue, steady, offered = self.queue, self.steady, self.queue.arrivals.rate
-        loss = steady.estimate(self._lost(None) / offered) if queue.capacity else Estimate(0.0, 0.0)
+        loss = steady.estimate(self._lost / offered) if queue.capacity else Estimate(0.0, 0.0)
         in_system = cache(partial(self._count, self.pmf))
         entries: dict[str, Any] = offered_entries(queue) | {
             "throughput": steady.estimate(self.throughput, offered),
@@ -126,7 +125,7 @@ class Measures:
     def _departing(self) -> Array:
         """Where none gives up, as many departures leave a count as arrivals have it ahead."""
         departing = self.steady.departing
-        return self.found(None)[: self.queue.capacity] if departing is None else departing
+        return self.found(None)[: self.queue.capacity] if departing is None else departing()
 
     @cached_property
     def _mean_queue(self) -> Estimate:
@@ -171,8 +170,7 @@ class Measures:
         else:
             queued = waiting["mean"].scaled(served, relative) if served else Estimate(0.0, 0.0)
         mean = queued + self.steady.estimate(served * self.queue.mean_service(name), len(self.pmf))
-        reason = absent("the `multiserver` solver gives only the mean count of each class")
-        return mean_only(mean, **dict.fromkeys(("variance", "moments", "quantiles", "pmf"), reason))
+        return mean_class_count(mean, "multiserver")
 
     def _of_one_server(self) -> dict[str, Any]:
         steady, idle, busy = self.steady, float(self.pmf[0]), float(self.pmf[1:].sum())

@@ -55,7 +55,6 @@ class Solved:
             table[level] = vector.reshape(phases, -1).sum(axis=1)
         return np.asarray(table)
 
-    @cached_property
     def _departing(self) -> Array:
         chain = self.chain
         rates = self.vectors @ np.tile(chain.replacing.sum(axis=1), chain.phases)
@@ -137,7 +136,7 @@ def _unbounded(chain: Chain) -> Solved:
     source = convolve(crowded.reshape(len(crowded), 1, -1), folded)[top + 1 - first :]
     upper = Renewal(Series(source @ stays), Series(folded[1:] @ stays, None, 1))
     vectors = np.concatenate([levels.vectors, whole_tail(upper)])
-    sensitivity = float(abs(upper.visits).sum(axis=1).max())
+    sensitivity = upper.sensitivity
     relative = (4 * _ROUNDING + passage.error + passage.residual) * 2 * sensitivity
     diagnostics: dict[str, dict[str, float]] = {
         "truncation": {"block_size": chain.size, "count": len(vectors) - 1},

@@ -29,7 +29,7 @@ class Steady:
     """The relative error of each."""
     neglected: float
     """The probability that was dropped, with an allowance for its effect."""
-    departing: Array | None = None
+    departing: Callable[[], Array] | None = None
     """The rate of services that end and leave each count, where the chain has them."""
     diagnostics: dict[str, dict[str, float]] = field(default_factory=dict)
 
