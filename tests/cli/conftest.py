@@ -1,12 +1,10 @@
-import json
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
 from cli import closed_forms
 from queuecli import dispatch
-from queuecli.commands import main
+from terminal import invoke, plain_screen, strict_json
 
 MM1 = """\
 name: Till
@@ -27,10 +25,7 @@ analysis: {joint: true, cdf_at: [1, 4]}
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     """An empty working folder, but for three specs, and a plain 80-column screen."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "80")
-    for name in ("FORCE_COLOR", "TTY_COMPATIBLE", "NO_COLOR"):
-        monkeypatch.delenv(name, raising=False)
+    plain_screen(monkeypatch, tmp_path)
     Path("mm1.yaml").write_text(MM1)
     Path("half.yaml").write_text(MM1.replace("0.8", "0.5").replace("Till", "Half"))
     Path("classes.yaml").write_text(TWO_CLASSES)
@@ -47,23 +42,13 @@ def exact(monkeypatch):
 
 @pytest.fixture
 def run():
-    def run(*arguments, status=0, stdin=None, charset="utf-8"):
-        runner = CliRunner(charset=charset)
-        result = runner.invoke(main, arguments, input=stdin, catch_exceptions=False)
-        assert result.exit_code == status, result.output
-        return result
-
-    return run
+    return invoke
 
 
 @pytest.fixture
 def run_json(run):
-    def refuse(constant):
-        raise AssertionError(f"{constant} is not strict JSON")
-
     def run_json(*arguments, **options):
-        text = run(*arguments, "--format", "json", **options).stdout
-        return json.loads(text, parse_constant=refuse)
+        return strict_json(run(*arguments, "--format", "json", **options).stdout)
 
     return run_json
 

@@ -3,9 +3,8 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 import yaml
-from click.testing import CliRunner
 
-from queuecli.commands import main
+from terminal import invoke
 
 
 @dataclass(frozen=True)
@@ -29,9 +28,7 @@ def fit():
     def fit(what, data, *options, status=0):
         """The data are text, or numbers to write one to a line."""
         text = data if isinstance(data, str | bytes) else "\n".join(map(repr, data.tolist()))
-        arguments = ["fit", what, "-", *options]
-        result = CliRunner().invoke(main, arguments, input=text, catch_exceptions=False)
-        assert result.exit_code == status, result.output
+        result = invoke("fit", what, "-", *options, status=status, stdin=text)
         return Outcome(result.stdout, " ".join(result.stderr.split()))
 
     return fit

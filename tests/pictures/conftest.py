@@ -1,9 +1,8 @@
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from queuecli.commands import main
+from terminal import invoke, plain_screen
 
 SPECS = {
     "mm1": """\
@@ -28,19 +27,11 @@ expect: [{measure: load, equals: 9, within: 1, source: "<b>nowhere"}]
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "200")
-    for name in ("FORCE_COLOR", "TTY_COMPATIBLE"):
-        monkeypatch.delenv(name, raising=False)
+    plain_screen(monkeypatch, tmp_path, columns=200)
     for name, text in SPECS.items():
         Path(f"{name}.yaml").write_text(text, encoding="utf-8")
 
 
 @pytest.fixture
 def run():
-    def run(*arguments, status=0):
-        result = CliRunner().invoke(main, arguments, catch_exceptions=False)
-        assert result.exit_code == status, result.output
-        return result
-
-    return run
+    return invoke
